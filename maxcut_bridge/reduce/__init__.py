@@ -1,0 +1,1 @@
+"""The reduction engine: working graph, rules, scheduler, trail and lifting."""

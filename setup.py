@@ -1,0 +1,42 @@
+"""Compile every module that has a .pxd beside it. Without a C compiler they stay interpreted."""
+
+import os
+import sys
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, find_packages, setup
+
+FOLDERS = {"maxcut_bridge": "maxcut_bridge", "maxcut_backends": "backends"}
+CHECKED = os.environ.get("MAXCUT_BRIDGE_BOUNDSCHECK") == "1"
+OPTIMISE = [] if sys.platform == "win32" else ["-O1" if CHECKED else "-O3", "-g0"]
+
+extensions = cythonize(
+    [
+        Extension(
+            ".".join([package, *types.relative_to(folder).with_suffix("").parts]),
+            [types.with_suffix(".py").as_posix()],
+            extra_compile_args=OPTIMISE,
+        )
+        for package, folder in FOLDERS.items()
+        for types in sorted(Path(folder).rglob("*.pxd"))
+    ],
+    build_dir="build/checked" if CHECKED else "build/fast",
+    compiler_directives={
+        "language_level": 3,
+        "annotation_typing": False,
+        "infer_types": True,
+        "boundscheck": CHECKED,
+        "initializedcheck": CHECKED,
+        "wraparound": False,
+    },
+)
+for extension in extensions:
+    extension.optional = True
+
+setup(
+    packages=[*find_packages(include=["maxcut_bridge*"]), "maxcut_backends"],
+    package_dir=FOLDERS,
+    ext_modules=extensions,
+    options={"build_ext": {"parallel": os.cpu_count()}},
+)
