@@ -1,0 +1,38 @@
+"""The .mc, Gset, rudy and MQLib format: the counts `n m`, then an edge a line."""
+
+from maxcut_bridge.errors import InputError
+from maxcut_bridge.graph import Graph
+from maxcut_bridge.io.columns import read_edges
+from maxcut_bridge.io.edge_list import open_table
+from maxcut_bridge.io.edges import Edges
+from maxcut_bridge.io.headings import choose_columns, skip_headings
+from maxcut_bridge.io.lines import Row, Table
+from maxcut_bridge.io.numerals import COUNT
+from maxcut_bridge.io.options import Options, hint, shown
+
+
+def read(text: str, options: Options) -> Graph:
+    table, _ = open_table(text, options)
+    first = next(table.rows(), Row(1, []))
+    if (size := counts(first)) is None:
+        raise InputError(
+            f"line {first.line}: expected the counts of vertices and edges, found "
+            f"{shown(' '.join(first.cells))}; for a file without them, {hint('format', 'edges')}"
+        )
+    options.check_size(*size)
+    return edges_below(table, first, options).counted_graph(*size, options, may_start_at_zero=True)
+
+
+def counts(row: Row) -> tuple[int, int] | None:
+    """The counts in `n m`, or in a matrix's `n n m`."""
+    cells = [cell for cell in row.cells if cell]
+    if (len(cells) == 2 or (len(cells) == 3 and cells[0] == cells[1])) and all(map(COUNT.fullmatch, cells)):
+        return int(cells[0]), int(cells[-1])
+    return None
+
+
+def edges_below(table: Table, header: Row, options: Options, numbered: bool = True) -> Edges:
+    body, names = table.after(header.line), list[str]()
+    if numbered:
+        body, names = skip_headings(body, options)
+    return read_edges(body, choose_columns(body, names, options), options, numbered)
