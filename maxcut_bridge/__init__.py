@@ -1,7 +1,9 @@
 """Solve Max-Cut and QUBO by shrinking the problem first."""
 
+from maxcut_bridge.backend import Answer, Backend, Task
 from maxcut_bridge.cut import Cut, cut_value
 from maxcut_bridge.errors import BackendError, InputError, LimitError, MaxCutError
 from maxcut_bridge.graph import Graph
-
-__all__ = ["BackendError", "Cut", "Graph", "InputError", "LimitError", "MaxCutError", "cut_value"]
+from maxcut_bridge.kernel import Kernel, kernelize
+from maxcut_bridge.reduce.catalog import PAPER_RULES, RULES
+from maxcut_bridge.solving import solve

@@ -44,7 +44,7 @@ def cut_value(G: Any, partition: Any, weight: str | None = "weight") -> int | fl
     return graph.value(as_sides(graph, partition))
 
 
-def as_sides(graph: Graph, cut: Any) -> Sides:
+def as_sides(graph: Graph, cut: Any, what: str = "the graph") -> Sides:
     """A new 0/1 array in vertex order.
 
     `cut` is a mapping from labels or a sequence in vertex order (0/1 or -1/+1), the set of labels on one
@@ -59,7 +59,7 @@ def as_sides(graph: Graph, cut: Any) -> Sides:
             raise InputError(f"vertex {next(iter(both))!r} is on both sides of the cut")
         cut = dict.fromkeys(cut[0], 0) | dict.fromkeys(cut[1], 1)
     if isinstance(cut, Mapping):
-        cut = _in_vertex_order(graph, cut)
+        cut = _in_vertex_order(graph, cut, what)
     try:
         values = np.asarray(cut)
     except ValueError:
@@ -67,7 +67,7 @@ def as_sides(graph: Graph, cut: Any) -> Sides:
     if values.shape != (graph.n_vertices,):
         given = f"{len(values)}" if values.ndim == 1 else f"a {type(cut).__name__} of shape {values.shape}"
         raise InputError(
-            f"the cut needs one side for each of the {graph.n_vertices} vertices, and has {given}"
+            f"the cut needs one side for each of the {graph.n_vertices} vertices of {what}, and has {given}"
         )
     ones = values == 1
     if not ((ones | (values == 0)).all() or (ones | (values == -1)).all()):
@@ -75,12 +75,18 @@ def as_sides(graph: Graph, cut: Any) -> Sides:
     return ones.astype(np.int8)
 
 
-def _in_vertex_order(graph: Graph, cut: Mapping[Any, Any]) -> list[Any]:
+def sample_rows(graph: Graph, samples: Any, what: str) -> list[Sides]:
+    """Each read of a `dimod.SampleSet` over the graph's labels, in vertex order."""
+    columns = _in_vertex_order(graph, {label: i for i, label in enumerate(samples.variables)}, what)
+    return [as_sides(graph, row[columns], what) for row in samples.record.sample]
+
+
+def _in_vertex_order(graph: Graph, cut: Mapping[Any, Any], what: str) -> list[Any]:
     for label in graph.labels:
         if label not in cut:
-            raise InputError(f"the cut gives no side for vertex {label!r}")
+            raise InputError(f"the cut gives no side for vertex {label!r} of {what}")
     if len(cut) > graph.n_vertices:
         known = set(graph.labels)
         stranger = next(label for label in cut if label not in known)
-        raise InputError(f"the cut names {stranger!r}, which is not a vertex of this graph")
+        raise InputError(f"the cut names {stranger!r}, which is not a vertex of {what}")
     return [cut[label] for label in graph.labels]

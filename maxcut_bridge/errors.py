@@ -29,3 +29,9 @@ def unknown_name(kind: str, name: object, known: Iterable[str], otherwise: str =
         f"choose from {', '.join(choices)}" if choices else "there are none to choose from"
     )
     return InputError(f"unknown {kind} {name!r}{hint}; {advice}")
+
+
+def one_line(error: BaseException) -> str:
+    """Any exception as a line of a message."""
+    text = " ".join(str(error).split())
+    return text if isinstance(error, MaxCutError) else f"{type(error).__name__}: {text}".removesuffix(": ")

@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from maxcut_bridge.errors import InputError, LimitError
+from maxcut_bridge.errors import InputError, LimitError, unknown_name
+from maxcut_bridge.traversal import adjacency
 from maxcut_bridge.weights import as_weights
 
 if TYPE_CHECKING:
+    import dimod
     import networkx
 
 # Vertices and positions in the adjacency pool are int32.
@@ -108,9 +110,7 @@ class Graph:
 
     def adjacency(self) -> tuple[NDArray[np.int32], NDArray[np.int32], NDArray[np.int32]]:
         """(start, neighbour, edge): positions start[x]..start[x+1]-1 list x's neighbours and the edges to them."""
-        from maxcut_bridge.traversal import adjacency
-
-        return adjacency(self.n_vertices, self.u, self.v)
+        return adjacency(self.n_vertices, self.u.data, self.v.data)
 
     def to_networkx(self) -> "networkx.Graph":
         import networkx
@@ -119,6 +119,22 @@ class Graph:
         result.add_nodes_from(self.labels)
         result.add_weighted_edges_from(self.edges())
         return result
+
+    def to_bqm(self, vartype: Any = "SPIN", offset: float = 0) -> "dimod.BinaryQuadraticModel":
+        """A model over the vertex numbers 0..n-1 whose energy is -(cut + offset)."""
+        import dimod
+
+        name = str(getattr(vartype, "name", vartype)).upper()
+        weights = self.weights.astype(np.float64)
+        if name == "SPIN":
+            linear, quadratic, constant = np.zeros(self.n_vertices), weights / 2, -weights.sum() / 2
+        elif name == "BINARY":
+            linear = -np.bincount(np.r_[self.u, self.v], np.r_[weights, weights], self.n_vertices)
+            quadratic, constant = 2 * weights, 0.0
+        else:
+            raise unknown_name("vartype", vartype, ["SPIN", "BINARY"])
+        couplings = (self.u.copy(), self.v.copy(), quadratic)
+        return dimod.BinaryQuadraticModel.from_numpy_vectors(linear, couplings, constant - offset, name)
 
     def __repr__(self) -> str:
         return f"Graph({self.n_vertices:,} vertices, {self.n_edges:,} edges)"

@@ -1,0 +1,154 @@
+"""What a backend is given and what it answers. docs/backends.md shows how to write one."""
+
+import math
+import threading
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from maxcut_bridge.control import Clock
+from maxcut_bridge.cut import Sides, as_sides
+from maxcut_bridge.errors import BackendError, InputError, unknown_name
+from maxcut_bridge.graph import Graph
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A cut, a proved upper bound, or both. Neither is trusted further than it can be checked.
+
+    `solver` names what did the work, if not the backend itself. `out_of_time` says that more time would help.
+    """
+
+    sides: Any = None
+    bound: int | float | None = None
+    solver: str | None = None
+    out_of_time: bool = False
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The caller's wishes, the same for every block."""
+
+    seed: int = 0
+    threads: int = 1
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+
+class Task:
+    """One graph to cut, the limits, and the best cut and bound so far. Safe to use from several threads.
+
+    `graph` has integer weights, each worth `unit` in the caller's units. Every cut's value is a multiple of
+    `step`. `sides` is never None: it starts as the caller's cut or a greedy one. The work is done once
+    `bound - value <= tolerance`.
+    """
+
+    def __init__(
+        self, graph: Graph, sides: Sides, settings: Settings, seconds: float, tolerance: int = 0, unit: float = 1.0
+    ) -> None:
+        self.graph, self.tolerance, self.unit = graph, tolerance, unit
+        self.seed, self.threads, self.options = settings.seed, settings.threads, settings.options
+        self.sides, self.value = sides, int(graph.value(sides))
+        self.bound = int(graph.weights[graph.weights > 0].sum())
+        self.step = _cut_step(graph)
+        self.margin = float_margin(int(np.abs(graph.weights).sum()))
+        self.build_seconds = 0.0
+        self.solver: str | None = None
+        self.has_proved_bound = False
+        self._clock = Clock(seconds)
+        self._lock = threading.Lock()
+
+    def time_left(self) -> float:
+        """Seconds; infinite without a limit, and 0 after Ctrl-C."""
+        return self._clock.left()
+
+    @property
+    def settled(self) -> bool:
+        return self.bound - self.value <= self.tolerance
+
+    def should_stop(self) -> bool:
+        """Poll this. A backend that overruns is left behind, and only what it has offered counts."""
+        return self.settled or self._clock.left() <= 0
+
+    def offer(self, sides: Any) -> int:
+        """Keep this cut if it is no worse than the best so far, and return its value."""
+        try:
+            checked = as_sides(self.graph, sides)
+        except InputError as error:
+            raise BackendError(f"the backend returned an invalid cut: {error}") from error
+        value = self.graph.value(checked)
+        with self._lock:
+            if value > self.bound:
+                raise BackendError(f"the backend's bound {self.bound} is wrong: a cut is worth {value}")
+            if value >= self.value:
+                self.sides, self.value = checked, value
+        return value
+
+    def prove(self, bound: int | float) -> None:
+        """Record an upper bound. An int counts as exact, and a float is first raised by `margin`."""
+        if isinstance(bound, Integral):
+            whole = int(bound)
+        elif math.isfinite(bound):
+            whole = math.floor(bound + self.margin)
+        elif bound > 0:
+            return
+        else:
+            raise BackendError(f"the backend returned the bound {bound}")
+        with self._lock:
+            if whole < self.value:
+                raise BackendError(f"the backend's bound {bound} is wrong: a cut is worth {self.value}")
+            self.bound = min(self.bound, whole - whole % self.step)
+            self.has_proved_bound = True
+
+    @contextmanager
+    def building(self) -> Iterator[None]:
+        """Count the enclosed time as building the model, not as solving it."""
+        began = time.perf_counter()
+        try:
+            yield
+        finally:
+            self.build_seconds += time.perf_counter() - began
+
+
+def float_margin(total_weight: int) -> float:
+    """How far a floating-point solver's bound may fall short, on a graph with this sum of |weight|."""
+    return min(1e-4 + 1e-9 * total_weight, 0.25) + 1e-12 * total_weight
+
+
+def _cut_step(graph: Graph) -> int:
+    """A cut is the sum of one side's weighted degrees, less twice the weight within that side."""
+    degrees = np.zeros(graph.n_vertices, np.int64)
+    np.add.at(degrees, graph.u, graph.weights)
+    np.add.at(degrees, graph.v, graph.weights)
+    return math.gcd(int(np.gcd.reduce(degrees)), 2 * int(np.gcd.reduce(graph.weights))) or 1
+
+
+class Backend(ABC):
+    """Implement `solve`, and inherit the rest. One object may serve several blocks at once."""
+
+    #: Whether, given time, it proves its cut maximal.
+    exact: bool = False
+    #: The keys that `options` may have.
+    option_names: tuple[str, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return type(self).__name__.removesuffix("Backend").lower()
+
+    @abstractmethod
+    def solve(self, task: Task) -> Answer:
+        """Cut `task.graph`. Runs in a thread of its own, once per block."""
+
+    def check_options(self, options: Mapping[str, Any]) -> None:
+        """Raise an `InputError` for an option that would be ignored. Called before any work starts."""
+        for key in options:
+            if key not in self.option_names:
+                raise unknown_name(f"{self.name} option", key, self.option_names)
+
+    def prepare(self) -> None:  # noqa: B027
+        """Do now the imports that `solve` would do, so that a comparison does not time them."""

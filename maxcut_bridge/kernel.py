@@ -1,0 +1,175 @@
+"""`kernelize`, and the kernel it returns."""
+
+import os
+import sys
+import warnings
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from maxcut_bridge.control import Clock, check_count
+from maxcut_bridge.convert import as_graph
+from maxcut_bridge.cut import Cut, Sides, as_sides, sample_rows
+from maxcut_bridge.errors import InputError, unknown_name
+from maxcut_bridge.graph import Graph
+from maxcut_bridge.progress import Listener, Progress, reporting
+from maxcut_bridge.reduce import catalog
+from maxcut_bridge.reduce.engine import Reduction, RuleStats, reduce_graph
+from maxcut_bridge.reduce.forms import FORMS, MAX_EXPANSION
+
+if TYPE_CHECKING:
+    import dimod
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Kernel:
+    """What is left of `source`: maxcut(source) == maxcut(graph) + offset, within `rounding_error`.
+
+    `complete` is False if the reduction stopped early, which `interrupted` tells from a time limit.
+    Such a kernel is larger, and just as valid.
+    """
+
+    source: Graph
+    _reduction: Reduction
+    form: str
+    stats: Mapping[str, RuleStats]
+    seconds: float
+    complete: bool = True
+    interrupted: bool = field(default=False, kw_only=True)
+
+    @cached_property
+    def graph(self) -> Graph:
+        """The kernel, on the vertices 0..k-1, in the input's units."""
+        exact, scale = self._reduction.graph, self._reduction.scale
+        return Graph(exact.n_vertices, exact.u, exact.v, scale.weights(exact.weights, self._prefers_int))
+
+    @property
+    def offset(self) -> int | float:
+        return self._reduction.scale.number(self._reduction.offset, self._prefers_int)
+
+    @property
+    def _prefers_int(self) -> bool:
+        return self.source.is_integer or self.form != "weighted"
+
+    @property
+    def rounding_error(self) -> float:
+        """The most by which fixed-point weights move any cut's value; 0 for integers and short decimals."""
+        return self._reduction.scale.error
+
+    @cached_property
+    def labels(self) -> Sequence[Hashable]:
+        """The input label of each kernel vertex, or None for one that a form added to stand for a weight."""
+        labels, kept = self.source.labels, self._reduction.vertices.tolist()
+        return [labels[vertex] for vertex in kept] + [None] * (self._reduction.graph.n_vertices - len(kept))
+
+    @property
+    def efficiency(self) -> float:
+        """1 - kernel vertices / input vertices."""
+        return 1 - self._reduction.graph.n_vertices / max(self.source.n_vertices, 1)
+
+    def lift(self, sides: Any) -> Cut:
+        """A cut of the input worth at least the kernel cut plus the offset.
+
+        `sides` is a sequence or mapping over 0..k-1, of 0/1 or -1/+1. Of a `dimod.SampleSet`, every read is
+        lifted and the best is returned.
+        """
+        kernel = self._reduction.graph
+        dimod = sys.modules.get("dimod")
+        if not (dimod and isinstance(sides, dimod.SampleSet)):
+            return self._lift(as_sides(kernel, sides, "the kernel"))
+        rows = sample_rows(kernel, sides, "the kernel")
+        if not len(rows) and kernel.n_vertices:
+            raise InputError("the sample set holds no reads")
+        # Samplers answer an empty model with no reads.
+        return max(map(self._lift, rows if len(rows) else [np.zeros(0, np.int8)]), key=lambda cut: cut.value)
+
+    def _lift(self, sides: Sides) -> Cut:
+        lifted = self._reduction.lift(sides, self.source.n_vertices)
+        return Cut(self.source.value(lifted), lifted, self.source)
+
+    def to_bqm(self, vartype: Any = "SPIN") -> "dimod.BinaryQuadraticModel":
+        """A model over 0..k-1 whose energy is -(kernel cut + offset)."""
+        self._warn_if_doubles_round()
+        return self.graph.to_bqm(vartype, self.offset)
+
+    def _warn_if_doubles_round(self) -> None:
+        if self.source.is_integer and np.abs(self.graph.weights).sum() + abs(self.offset) > 2**52:
+            warnings.warn(
+                "this kernel's weights and offset sum past 2**52, so energies in floating point are rounded; "
+                "lifted values stay exact",
+                RuntimeWarning,
+                stacklevel=3,
+            )
+
+    def export(self, path: str | os.PathLike[str], format: str | None = None, vartype: str = "SPIN") -> None:
+        """Write the kernel for another tool: bqm, json, qubo, mc, lp or mps. By default the suffix decides."""
+        from maxcut_bridge.io.export import export_kernel
+
+        export_kernel(self, path, format, vartype)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the kernel with all that lifting needs."""
+        from maxcut_bridge.io.kernel_file import save_kernel
+
+        save_kernel(self, path)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> "Kernel":
+        from maxcut_bridge.io.kernel_file import load_kernel
+
+        return load_kernel(path)
+
+    def __repr__(self) -> str:
+        kernel = self._reduction.graph
+        return (
+            f"Kernel({kernel.n_vertices:,} of {self.source.n_vertices:,} vertices, "
+            f"{kernel.n_edges:,} of {self.source.n_edges:,} edges, offset {self.offset}"
+            f"{'' if self.complete else ', partly reduced'})"
+        )
+
+
+def kernelize(
+    G: Any,
+    rules: str | Iterable[str] = "all",
+    form: str = "weighted",
+    *,
+    weight: str | None = "weight",
+    time_limit: float | None = None,
+    progress: bool | Listener = False,
+    max_expansion: int = MAX_EXPANSION,
+) -> Kernel:
+    """Shrink G by `rules`: "all", "paper" or a list of names.
+
+    `form` is "weighted", "signed" (all weights +1 or -1) or "unweighted" (all 1); the last two may add up to
+    `max_expansion` vertices. Ctrl-C or `time_limit` gives a valid, partly reduced kernel.
+    """
+    clock = Clock(time_limit)
+    names = catalog.select(rules)
+    if form not in FORMS:
+        raise unknown_name("form", form, FORMS)
+    max_expansion = check_count("max_expansion", max_expansion, 0)
+    graph = as_graph(G, weight)
+    with reporting(progress) as listener, clock.catching_interrupt():
+        return reduce_until(clock.limit, clock, listener, graph, names, form, max_expansion)
+
+
+def reduce_until(
+    deadline: float,
+    clock: Clock,
+    listener: Listener,
+    graph: Graph,
+    rules: tuple[str, ...],
+    form: str = "weighted",
+    max_expansion: int = MAX_EXPANSION,
+) -> Kernel:
+    def should_stop(n_vertices: int) -> bool:
+        listener(Progress(clock.elapsed(), n_vertices))
+        return clock.interrupted or clock.elapsed() >= deadline
+
+    began = clock.elapsed()
+    reduction, stats, complete = reduce_graph(graph, rules, form, max_expansion, should_stop)
+    listener(Progress(clock.elapsed(), reduction.graph.n_vertices))
+    return Kernel(graph, reduction, form, stats, clock.elapsed() - began, complete, interrupted=clock.interrupted)

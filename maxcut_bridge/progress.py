@@ -1,0 +1,71 @@
+"""Telling the caller how a long call is going."""
+
+import math
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from maxcut_bridge.errors import InputError
+
+
+def relative_gap(value: float, upper_bound: float) -> float:
+    return (upper_bound - value) / upper_bound if upper_bound > value and upper_bound > 0 else 0.0
+
+
+@dataclass(frozen=True)
+class Progress:
+    """A moment of a call. `value` and `upper_bound` are those of the input, and None while it is being reduced."""
+
+    seconds: float
+    n_vertices: int
+    value: int | float | None = None
+    upper_bound: int | float | None = None
+
+    def __str__(self) -> str:
+        if self.value is None or self.upper_bound is None:
+            return f"{self.seconds:.1f} s  reducing: {self.n_vertices:,} vertices left"
+        gap = relative_gap(self.value, self.upper_bound)
+        return f"{self.seconds:.1f} s  cut {self.value:.12g}  bound {self.upper_bound:.12g}  gap {gap:.2%}"
+
+
+Listener = Callable[[Progress], object]
+
+
+@contextmanager
+def reporting(progress: bool | Listener | None) -> Iterator[Listener]:
+    """The listener that a `progress` argument asks for. True writes to stderr."""
+    if callable(progress):
+        yield progress
+    elif progress not in (True, False, None):
+        raise InputError(f"progress must be True, False or a function, not {progress!r}")
+    elif not progress:
+        yield lambda _: None
+    elif sys.stderr.isatty():
+        from rich.console import Console
+        from rich.live import Live
+
+        with Live(console=Console(stderr=True), transient=True, redirect_stdout=False, redirect_stderr=False) as live:
+            yield lambda moment: live.update(str(moment))
+    else:
+        log = _Log()
+        yield log
+        log.flush()
+
+
+class _Log:
+    """At most a line a second, for a file or a notebook."""
+
+    def __init__(self) -> None:
+        self.unshown: Progress | None = None
+        self.shown_at = -math.inf
+
+    def __call__(self, moment: Progress) -> None:
+        self.unshown = moment
+        if moment.seconds >= self.shown_at + 1:
+            self.flush()
+
+    def flush(self) -> None:
+        if self.unshown:
+            print(self.unshown, file=sys.stderr, flush=True)
+            self.shown_at, self.unshown = self.unshown.seconds, None

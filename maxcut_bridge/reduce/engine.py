@@ -1,0 +1,107 @@
+"""From a graph to its reduction: sets up the working graph and the rules, and collects what they leave."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import chain
+
+import numpy as np
+from numpy.typing import NDArray
+
+from maxcut_bridge.graph import Graph
+from maxcut_bridge.reduce import catalog, forms, trail
+from maxcut_bridge.reduce.scheduler import Scheduler
+from maxcut_bridge.reduce.workgraph import WorkGraph
+from maxcut_bridge.traversal import is_compiled
+from maxcut_bridge.weights import Scale, to_fixed_point
+
+
+@dataclass(frozen=True)
+class RuleStats:
+    """What one rule did. `seconds` includes its failed attempts, and is sampled on large graphs."""
+
+    applications: int = 0
+    vertices_removed: int = 0
+    edges_removed: int = 0
+    seconds: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Reduction:
+    """A kernel in the engine's integers: maxcut(input) * scale.factor == maxcut(graph) + offset.
+
+    `vertices` holds the input number of each kernel vertex; those that a form added come after and have none.
+    """
+
+    graph: Graph
+    offset: int
+    scale: Scale
+    vertices: NDArray[np.int32]
+    trail_vertices: NDArray[np.int32]
+    trail_numbers: NDArray[np.int64]
+
+    @classmethod
+    def identity(cls, graph: Graph, weights: NDArray[np.int64], scale: Scale) -> "Reduction":
+        exact = graph if weights is graph.weights else Graph(graph.n_vertices, graph.u, graph.v, weights)
+        vertices = np.arange(graph.n_vertices, dtype=np.int32)
+        return cls(exact, 0, scale, vertices, np.empty(0, np.int32), np.empty(0, np.int64))
+
+    def lift(self, sides: NDArray[np.int8], n_input_vertices: int) -> NDArray[np.int8]:
+        lifted = np.zeros(n_input_vertices, np.int8)
+        lifted[self.vertices] = sides[: len(self.vertices)]
+        trail.replay(self.trail_vertices.data, self.trail_numbers.data, lifted.data)
+        return lifted
+
+
+def reduce_graph(
+    graph: Graph, rules: tuple[str, ...], form: str, max_expansion: int, should_stop: Callable[[int], bool]
+) -> tuple[Reduction, dict[str, RuleStats], bool]:
+    """The reduction, what each rule did, and whether it ran to its end.
+
+    `should_stop` is polled with the number of vertices left.
+    """
+    if not is_compiled():
+        warnings.warn(
+            "maxcut-bridge was installed without a C compiler, so it runs interpreted and far slower; "
+            "install one and reinstall",
+            RuntimeWarning,
+            stacklevel=1,
+        )
+    if form == "weighted":
+        weights, scale = to_fixed_point(graph.weights, halves=True)
+    else:
+        weights, scale = forms.whole_weights(graph, form), Scale(Fraction(1))
+    stats = dict.fromkeys(rules, RuleStats())
+    if should_stop(graph.n_vertices):
+        reduction, finished = Reduction.identity(graph, weights, scale), False
+    else:
+        reduction, finished = _run(graph, weights, scale, form, stats, should_stop)
+    if form != "weighted":
+        expanded, surplus = forms.expand(reduction.graph, form, max_expansion)
+        reduction = replace(reduction, graph=expanded, offset=reduction.offset - surplus)
+    return reduction, stats, finished
+
+
+def _run(
+    graph: Graph,
+    weights: NDArray[np.int64],
+    scale: Scale,
+    form: str,
+    stats: dict[str, RuleStats],
+    should_stop: Callable[[int], bool],
+) -> tuple[Reduction, bool]:
+    steps, selected = catalog.tiers(tuple(stats)), frozenset(stats)
+    work = WorkGraph(graph, weights, len(steps), form)
+    tiers = [[rule(work, selected) for _, rule in tier] for tier in steps]
+    finished = Scheduler(work, tiers, lambda: should_stop(work.n_vertices)).run()
+    for (name, _), rule in zip(chain(*steps), chain(*tiers), strict=True):
+        so_far = stats[name]
+        stats[name] = RuleStats(
+            so_far.applications + rule.applications,
+            so_far.vertices_removed + rule.vertices_removed,
+            so_far.edges_removed + rule.edges_removed,
+            so_far.seconds + rule.seconds,
+        )
+    vertices, *edges = work.kernel_arrays()
+    return Reduction(Graph(len(vertices), *edges), work.offset, scale, vertices, *work.trail.arrays()), finished

@@ -1,0 +1,25 @@
+cimport cython
+from libc.stdint cimport int64_t
+
+from maxcut_bridge.reduce.rules.uniform cimport UniformRule
+from maxcut_bridge.reduce.workgraph cimport WorkGraph
+
+cdef class Clique(UniformRule):
+    cdef bint has_degrees(self, int v) noexcept
+    cdef bint is_mostly_internal(self, int v) noexcept
+    @cython.locals(k=int64_t)
+    cdef bint attempt(self, int v) except -1
+
+cdef class SwitchedClique(Clique):
+    cdef int fewest_negative
+    cdef bint has_degrees(self, int v) noexcept
+
+cdef class NearClique(UniformRule):
+    cdef bint must_enable_clique
+    cdef bint has_degrees(self, int v) noexcept
+    cdef bint attempt(self, int v) except -1
+    cdef int find_partner(self, int v, int size) noexcept
+
+cdef class CliqueEdge(UniformRule):
+    cdef bint has_degrees(self, int v) noexcept
+    cdef bint attempt(self, int v) except -1

@@ -1,0 +1,22 @@
+cimport cython
+from libc.stdint cimport int64_t
+
+from maxcut_bridge.reduce.rule cimport Rule
+from maxcut_bridge.reduce.workgraph cimport WorkGraph
+
+cdef int POLL_WORK, TIMED_VISITS, TIMING_STRIDE
+
+@cython.final
+cdef class Scheduler:
+    cdef WorkGraph graph
+    cdef list tiers
+    cdef object should_stop
+    cdef int64_t budget, visits
+
+    @cython.locals(next_poll=int64_t, swept=int64_t)
+    cpdef bint run(self) except -1
+    @cython.locals(rule=Rule, began=double, ended=double, is_hub=bint)
+    cdef void _visit(self, int v, list tier)
+    @cython.locals(rule=Rule)
+    cdef bint _sweep(self) except -1
+    cdef void _count(self, Rule rule, int64_t applications, int64_t vertices_before, int64_t edges_before) noexcept
