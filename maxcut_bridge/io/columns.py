@@ -1,9 +1,9 @@
 """Reading the edges out of a table's columns: by NumPy's parser if they are clean, else row by row."""
 
 import re
+import unicodedata
 import warnings
 from array import array
-from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +17,7 @@ from maxcut_bridge.io.options import SPACE, Options, hint, shown
 
 _VERTEX_NUMBER = re.compile(r"[-+]?[0-9]{1,18}(?:\.0*)?")
 _WEIGHT_ATTRIBUTE = re.compile(r"""(?i)[{,]\s*['"]weight['"]\s*:\s*(?:np\.\w+\()?['"]?([^,})'"]*)""")
+_INVISIBLE = str.maketrans("\xa0\u202f", "  ", "\u200b\u200e\u200f")
 _CLEAR_POINT = re.compile(r"\.(?!\d{3}\b)|\b0\.")
 
 
@@ -34,9 +35,8 @@ class Layout(NamedTuple):
 def read_edges(table: Table, layout: Layout, options: Options, numbered: bool = False) -> Edges:
     """With `numbered`, the ends must be vertex numbers, and 007 is 7."""
     # The shortest edge takes four characters.
-    if len(table.text) > 4 * options.max_edges and table.text.count("\n") >= options.max_edges:
-        rows = islice(content_lines(table.text, table.first_line), 2 * options.max_edges + 1)
-        options.check_size(n_edges=sum(1 for _, line in rows if line.strip(table.separator)))
+    if len(table.text) > 4 * options.max_edges:
+        options.check_size(n_edges=table.count_rows())
     clean = _read_clean(table, layout, options, numbered)
     return _read_rows(table, layout, options, numbered) if clean is None else clean
 
@@ -126,12 +126,24 @@ def _read_rows(table: Table, layout: Layout, options: Options, numbered: bool) -
     weights = None
     if weight:
         weights = parse_weights(weight_cells, table.locate, options.decimal, table.separator == ";")
-    numbers, names = np.array(ends, np.int64), typed_labels(list(position))
-    if names and isinstance(names[0], str):
-        return Edges(numbers[::2], numbers[1::2], weights, table.locate, names)
-    if names:
+    numbers = np.array(ends, np.int64)
+    if not position:
+        return Edges(numbers[::2], numbers[1::2], weights, table.locate)
+    names = typed_labels(list(position))
+    if isinstance(names[0], int) and min(names) >= -(2**63) and max(names) < 2**63:
         numbers = np.array(names, np.int64)[numbers]
-    return Edges(numbers[::2], numbers[1::2], weights, table.locate)
+        return Edges(numbers[::2], numbers[1::2], weights, table.locate)
+    if not all(map(str.isascii, position)):
+        names, numbers = _merge_lookalikes(names, numbers)
+    return Edges(numbers[::2], numbers[1::2], weights, table.locate, names)
+
+
+def _merge_lookalikes(names: list[str], numbers: NDArray[Any]) -> tuple[list[str], NDArray[Any]]:
+    """Names that differ only in what no reader can see are one vertex, spelled as it first was."""
+    first: dict[str, int] = {}
+    looks = (unicodedata.normalize("NFC", name).translate(_INVISIBLE) for name in names)
+    kept, merged = np.unique([first.setdefault(look, i) for i, look in enumerate(looks)], return_inverse=True)
+    return [names[index] for index in kept], merged[numbers]
 
 
 def _vertex_number(cell: str, line: int) -> int:

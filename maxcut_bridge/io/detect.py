@@ -1,6 +1,7 @@
 """Finding the format from the content. The suffix only settles what the content leaves open."""
 
 import re
+from dataclasses import replace
 from pathlib import PurePath
 
 import numpy as np
@@ -9,9 +10,9 @@ from maxcut_bridge.errors import InputError, MaxCutError
 from maxcut_bridge.graph import Graph
 from maxcut_bridge.io import dimacs, edge_list, markup, matrix_market, mc, metis
 from maxcut_bridge.io.edges import Edges
-from maxcut_bridge.io.headings import common_width
+from maxcut_bridge.io.layout import common_width, names_ends
 from maxcut_bridge.io.lines import Row, Table, content_lines
-from maxcut_bridge.io.options import Options, hint
+from maxcut_bridge.io.options import HEADER_OR_NOT, Options, hint
 
 _MC_SUFFIXES = {".mc", ".rud", ".rudy", ".gset"}
 _METIS_SUFFIXES = {".graph", ".metis"}
@@ -19,7 +20,7 @@ _EDGE_LIST_SUFFIXES = {".edges", ".edgelist", ".el", ".wel", ".csv", ".tsv"}
 _QUBO_SUFFIXES = {".bq", ".qubo"}
 
 _XML = re.compile(r"\s*<(?:[?!]|graphml\b)")
-_GML = re.compile(r'(?m)^[ \t]*(?:\w+[ \t]+(?:"[^"\n]*"|[\d.]+)[ \t]+){0,3}graph\s*\[\s')
+_GML = re.compile(r'(?m)^[ \t]*(?:\w+[ \t]+(?:"[^"\n]*"|[\d.]+)[ \t]+){0,3}graph\s*\[(?:\s|node|directed)')
 _OTHER_FORMATS = {
     "JSON": re.compile(r'\s*(?:\{\s*"|\[\s*[\[{"])'),
     "Pajek": re.compile(r"(?i)\s*\*(?:vertices|network)\b"),
@@ -82,42 +83,49 @@ def _read_table(text: str, suffix: str, options: Options) -> Graph:
     table, names = edge_list.open_table(text, options)
     first, *body = table.sample() or [Row(1, [])]
     size = mc.counts(first)
-    if size is None or options.header is False or (names and len(first.cells) == len(names) > 2):
-        return edge_list.read_table(table, names, options)
-    if options.header and not names or (body and common_width(body) != len(first.cells)):
+    stands_out = body and (common_width(body) != len(first.cells) or names_ends(body[0].cells))
+    is_below_names = table.first_line > 1 and names_ends(names) and not stands_out
+    if size is None or size == (0, 1) or options.header is False or is_below_names:
+        return edge_list.list_edges(table, names, options).labelled_graph(options)
+    if stands_out or (options.header and not names):
         options.check_size(*size)
         edges = mc.edges_below(table, first, options)
     else:
-        edges = mc.edges_below(table, first, options, numbered=False)
-        if edges.names is not None or not _holds_counts(first, size, edges, suffix, bool(names)):
-            return edge_list.read_table(table, names, options)
+        listed = edge_list.list_edges(table, names, replace(options, max_edges=options.max_edges + 1))
+        edges = listed.selected(slice(1, None))
+        if not _holds_counts(first, size, edges, suffix):
+            return listed.labelled_graph(options)
+        if edges.names is not None:
+            edges = mc.edges_below(table, first, options)
     if suffix not in _MC_SUFFIXES and _has_qubo_shape(edges):
         raise InputError(f"this looks like a QUBO, as it is triangular with weights on its diagonal; {_QUBO}")
     return edges.counted_graph(*size, options, may_start_at_zero=True)
 
 
-def _holds_counts(first: Row, size: tuple[int, int], edges: Edges, suffix: str, named: bool) -> bool:
+def _holds_counts(first: Row, size: tuple[int, int], edges: Edges, suffix: str) -> bool:
     """Whether a first row that is shaped like the edges below it holds their counts."""
     n, m = size
-    inside = np.count_nonzero((edges.tails <= n) & (edges.heads <= n))
-    if m > n * (n + 1) // 2 or edges.span()[0] < 0 or 4 * inside < 3 * len(edges):
+    if m > n * n:
         return False
+    if edges.names is not None:
+        return len(first.cells) == 2 and (len(edges) == m or suffix in _MC_SUFFIXES)
+    inside = int(np.count_nonzero((edges.tails <= n) & (edges.heads <= n)))
+    # A few vertices out of range do not clear the row: they may be the damage.
+    fits, nearly_fits = inside == len(edges), 4 * inside >= 3 * len(edges)
     counted = len(edges) == m or (len(edges) == 2 * m and edges.one_way() is None)
-    fits = inside == len(edges)
     if len(first.cells) == 3:
         return counted and fits
-    if suffix in _MC_SUFFIXES:
-        return True
-    listed_back = ((edges.tails == m) & (edges.heads == n)).any()
-    could_be_edge = m <= n and not listed_back and (suffix in _EDGE_LIST_SUFFIXES or named)
-    if counted and fits and not could_be_edge:
-        return True
-    if not counted and not (fits and (m > len(edges) or m > n)):
+    if suffix in _MC_SUFFIXES or not nearly_fits:
+        return suffix in _MC_SUFFIXES and (counted or nearly_fits)
+    is_list = suffix in _EDGE_LIST_SUFFIXES
+    if counted:
+        if fits and not (is_list and m <= n):
+            return True
+    elif not fits or m <= min(n, len(edges)) or (is_list and m <= n + 1):
         return False
     raise InputError(
         f"line {first.line}: '{n} {m}' may be an edge, or a header that promises {m} edges on {n} vertices "
-        f"(there are {len(edges)}, up to vertex {edges.span()[1]}); "
-        f"{hint('header', False)} or {hint('header', True)}"
+        f"(there are {len(edges)}, up to vertex {edges.span()[1]}); {HEADER_OR_NOT}"
     )
 
 
@@ -125,6 +133,5 @@ def _has_qubo_shape(edges: Edges) -> bool:
     if edges.weights is None:
         return False
     diagonal = edges.weights[edges.tails == edges.heads]
-    return np.count_nonzero(diagonal) > 1 and bool(
-        (edges.tails <= edges.heads).all() or (edges.tails >= edges.heads).all()
-    )
+    is_triangular = (edges.tails <= edges.heads).all() or (edges.tails >= edges.heads).all()
+    return bool(is_triangular and np.count_nonzero(diagonal) > 1)

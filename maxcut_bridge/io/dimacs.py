@@ -5,7 +5,7 @@ import re
 from maxcut_bridge.errors import InputError
 from maxcut_bridge.graph import Graph
 from maxcut_bridge.io.columns import read_edges
-from maxcut_bridge.io.headings import choose_columns
+from maxcut_bridge.io.layout import choose_columns
 from maxcut_bridge.io.lines import Table, content_lines
 from maxcut_bridge.io.options import Options, hint, shown
 

@@ -6,16 +6,17 @@ from maxcut_bridge.errors import InputError
 from maxcut_bridge.graph import Graph
 from maxcut_bridge.io.columns import read_edges
 from maxcut_bridge.io.edges import Edges
-from maxcut_bridge.io.headings import choose_columns, skip_headings
+from maxcut_bridge.io.headings import skip_headings
+from maxcut_bridge.io.layout import choose_columns, names_ends
 from maxcut_bridge.io.lines import Table, find_separator
 from maxcut_bridge.io.numerals import NUMERAL
-from maxcut_bridge.io.options import Options, hint, shown
+from maxcut_bridge.io.options import CHOOSE_COLUMNS, HEADER_OR_NOT, Options, hint, shown
 
 _FRACTION = re.compile(r"[-+]?\d*[.,]\d*[1-9]\d*")
 
 
 def read(text: str, options: Options) -> Graph:
-    return read_table(*open_table(text, options), options)
+    return list_edges(*open_table(text, options), options).labelled_graph(options)
 
 
 def open_table(text: str, options: Options) -> tuple[Table, list[str]]:
@@ -26,20 +27,27 @@ def open_table(text: str, options: Options) -> tuple[Table, list[str]]:
     return table, names
 
 
-def read_table(table: Table, names: list[str], options: Options) -> Graph:
+def list_edges(table: Table, names: list[str], options: Options) -> Edges:
     if options.header and not names:
         first = next(table.rows())
         table, names = table.after(first.line), first.cells
-        if all(map(NUMERAL.fullmatch, filter(None, names))):
-            names = [f"column {name}" if name else "" for name in names]
     edges = read_edges(table, choose_columns(table, names, options), options)
-    if edges.names is not None:
+    if edges.names and isinstance(edges.names[0], str):
         _refuse_comment_labels(table, edges.names)
-    if not names and options.columns is None:
-        _refuse_misplaced_weights(edges)
+        _refuse_repeated_names(table, names, edges.names)
+        if not names_ends(names) and options.columns is None:
+            _refuse_misplaced_weights(edges, edges.names)
     if not names and options.header is None:
-        _refuse_other_tables(table, edges)
-    return edges.labelled_graph(options)
+        _refuse_adjacency_matrix(table)
+        _refuse_numeric_header(table, edges)
+    return edges
+
+
+def _refuse_repeated_names(table: Table, names: list[str], labels: list[str]) -> None:
+    if len(set(names).intersection(labels)) > 1:
+        for line, cells in table.rows():
+            if cells == names:
+                raise InputError(f"line {line} repeats the names of the columns; remove it")
 
 
 def _refuse_comment_labels(table: Table, labels: list[str]) -> None:
@@ -52,30 +60,41 @@ def _refuse_comment_labels(table: Table, labels: list[str]) -> None:
             )
 
 
-def _refuse_misplaced_weights(edges: Edges) -> None:
-    if edges.names is None or not all(map(NUMERAL.fullmatch, edges.names)):
+def _refuse_misplaced_weights(edges: Edges, labels: list[str]) -> None:
+    if not all(map(NUMERAL.fullmatch, labels)):
         return
-    for position, name in enumerate(edges.names):
+    for position, name in enumerate(labels):
         if _FRACTION.fullmatch(name):
             index = int(((edges.tails == position) | (edges.heads == position)).argmax())
             raise InputError(
                 f"{edges.locate(index)}: the vertex {shown(name)} looks like a weight; "
-                f"{hint('columns', 'SOURCE,TARGET[,WEIGHT]')}, by number from 1"
+                f"{CHOOSE_COLUMNS}, by number from 1"
             )
 
 
-def _refuse_other_tables(table: Table, edges: Edges) -> None:
-    rows = table.sample()
-    cells = [row.cells for row in rows]
-    if len(cells) == 3 and cells == [list(column) for column in zip(*cells, strict=False)]:
-        if all(re.fullmatch(r"0[.0e+]*", cells[index][index]) for index in range(3)):
-            raise InputError(
-                "this looks like an adjacency matrix; save it as MatrixMarket, "
-                f"or if it is three edges, {hint('header', False)}"
-            )
-    elif cells[0] in (["0", "1"], ["0", "1", "2"]) and edges.names is not None and len(edges) > 1:
-        if min(edges.tails[1:].min(), edges.heads[1:].min()) > 1:
-            raise InputError(
-                f"line {rows[0].line} may be an edge or the numbers of the columns; "
-                f"{hint('header', True)} or {hint('header', False)}"
-            )
+def _refuse_adjacency_matrix(table: Table) -> None:
+    cells = [row.cells for row in table.sample()]
+    is_symmetric = len(cells) == 3 and cells == [list(column) for column in zip(*cells, strict=False)]
+    if is_symmetric and all(re.fullmatch(r"0[.0e+]*", cells[index][index]) for index in range(3)):
+        raise InputError(
+            "this looks like an adjacency matrix; save it as MatrixMarket, "
+            f"or if it is three edges, {hint('header', False)}"
+        )
+
+
+def _refuse_numeric_header(table: Table, edges: Edges) -> None:
+    """Pandas numbers unnamed columns from 0, and some programs put a flag after the counts."""
+    (line, cells), rest = next(table.rows()), edges.selected(slice(1, None))
+    if not len(rest):
+        return
+    if edges.names is not None and cells in (["0", "1"], ["0", "1", "2"]) and rest.span()[0] > 1:
+        raise InputError(f"line {line} may be an edge or the numbers of the columns; {HEADER_OR_NOT}")
+    if (
+        edges.names is None
+        and len(cells) == 3
+        and len(rest) == edges.heads[0] > edges.tails[0] >= rest.span()[1]
+    ):
+        raise InputError(
+            f"line {line} may be an edge, or counts with a third number; remove that number, "
+            f"or {hint('header', False)}"
+        )

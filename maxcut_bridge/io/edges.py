@@ -34,6 +34,13 @@ class Edges:
             return 1, 0
         return int(min(self.tails.min(), self.heads.min())), int(max(self.tails.max(), self.heads.max()))
 
+    def selected(self, part: slice | NDArray[Any]) -> "Edges":
+        def locate(index: int) -> str:
+            return self.locate(int(np.arange(len(self))[part][index]))
+
+        weights = None if self.weights is None else self.weights[part]
+        return Edges(self.tails[part], self.heads[part], weights, locate, self.names)
+
     def labelled_graph(self, options: Options) -> Graph:
         """The graph on the names, or else on the integers that occur."""
         if self.names is not None:

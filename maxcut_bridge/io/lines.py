@@ -17,7 +17,8 @@ SAMPLE_SIZE = 200
 _BLOCK = 2**17
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\{.*\}|\S+)')
 _WHOLE_PAIR = re.compile(r"\d+ +\d+(?: +\S+)?")
-_SPACED_EDGE = re.compile(r"[^\s,;|]+\s+[^\s,;|]+\s+(?:[-+\u2212]?[\d.]*,[\d.,]+(?:[eE][-+]?\d+)?$|[{#])")
+# An edge between spaces whose commas are in a decimal weight, a dict or a closing comment.
+_SPACED_EDGE = re.compile(r"(?:[^\s,;|]+\s+){2}(?:[-+\u2212]?[\d.]*,[\d.,eE+-]+$|\{|(?:[-+\d.,eE]+\s+)?#\s)")
 _NOTED_NUMBER = re.compile(r"([-+\d.,eE]+)\s+#")
 
 
@@ -118,6 +119,15 @@ class Table:
 
     def sample(self) -> list[Row]:
         return list(islice(self.rows(), SAMPLE_SIZE))
+
+    def count_rows(self) -> int:
+        """Quick rather than exact: a line of only spaces or separators may be counted."""
+        return sum(
+            sum(1 for _ in content_lines(block))
+            if any(sign in block for sign in ("\n\n", *COMMENT_SIGNS))
+            else block.strip().count("\n") + 1
+            for block in blocks(self.text, self.first_line)
+        )
 
     def after(self, line: int) -> "Table":
         return Table(self.text, self.separator, line + 1)

@@ -10,9 +10,16 @@ import numpy as np
 from maxcut_bridge.errors import InputError
 from maxcut_bridge.graph import Graph
 from maxcut_bridge.io.edges import Edges
-from maxcut_bridge.io.headings import weight_names
+from maxcut_bridge.io.layout import weight_names
 from maxcut_bridge.io.numerals import parse_weights, typed_labels
 from maxcut_bridge.io.options import Options, hint, shown
+
+# Strings and comments are matched only to be passed over. The graph is made a directed multigraph, so that
+# it keeps every edge as listed, and 1e-05 gets a point, without which NetworkX would read it as 1.
+_GML_PARTS = re.compile(
+    r'"[^"]*"|#.*|(?P<opening>\bgraph\s*\[)|(?P<flag>\b(?:directed|multigraph)\s+[01]\b)'
+    r"|(?<=\s)(?P<whole>[-+]?\d+)(?=[eE][-+]?\d)"
+)
 
 
 def read_graphml(text: str, options: Options) -> Graph:
@@ -27,20 +34,32 @@ def read_graphml(text: str, options: Options) -> Graph:
     for edge in re.finditer(r"<edge\s(?![^<]*\bsource\s*=)|<edge\s(?![^<]*\btarget\s*=)", text):
         line = text.count("\n", 0, edge.start()) + 1
         raise InputError(f"line {line}: an edge lacks its source or target")
+    directed = bool(re.search(r"""\s(?:edgedefault\s*=\s*["']directed|directed\s*=\s*["']true)""", text))
+    # Parsed as directed, each edge keeps the direction in which it was listed.
+    text = re.sub(r"""\s(?:edgedefault|directed)\s*=\s*["']\w*["']""", "", text)
+    text = re.sub(r"<graph(?=[\s>])", '<graph edgedefault="directed"', text)
     parsed = _parse("GraphML", lambda: networkx.parse_graphml(text.lstrip()))
-    return _convert(parsed, list(parsed), options)
+    return _convert(parsed, list(parsed), directed, options)
 
 
 def read_gml(text: str, options: Options) -> Graph:
     import networkx
 
     options.check_size(*(len(re.findall(rf"\b{kind}\s*\[", text)) for kind in ("node", "edge")))
-    # As a multigraph, repeated edges reach the same check as in every other format.
-    text = re.sub(r"\bmultigraph\s+[01]\b", "", text, count=1)
-    text = re.sub(r"(?m)^((?:[^\"#\n]|\"[^\"\n]*\")*?\bgraph\s*\[)", r"\1 multigraph 1 ", text, count=1)
+    directed = False
+
+    def rewrite(found: re.Match[str]) -> str:
+        nonlocal directed
+        directed |= found["flag"] is not None and found["flag"].split() == ["directed", "1"]
+        if found["opening"]:
+            return "graph [ directed 1 multigraph 1 "
+        return f"{found['whole']}.0" if found["whole"] else "" if found["flag"] else found[0]
+
+    text = _GML_PARTS.sub(rewrite, text)
     parsed = _parse("GML", lambda: networkx.parse_gml(text, label=None))
     labels = [str(label) for _, label in parsed.nodes(data="label") if label is not None]
-    return _convert(parsed, labels if len(set(labels)) == len(parsed) else list(map(str, parsed)), options)
+    names = labels if len(set(labels)) == len(parsed) else list(map(str, parsed))
+    return _convert(parsed, names, directed, options)
 
 
 def _parse(kind: str, parser: Callable[[], Any]) -> Any:
@@ -53,7 +72,7 @@ def _parse(kind: str, parser: Callable[[], Any]) -> Any:
         raise InputError(f"this is not valid {kind}: {' '.join(str(error).split())[:150]}") from None
 
 
-def _convert(parsed: Any, names: list[str], options: Options) -> Graph:
+def _convert(parsed: Any, names: list[str], directed: bool, options: Options) -> Graph:
     if len(set(names)) != len(names):
         raise InputError("two vertices have the same id")
     position = {node: index for index, node in enumerate(parsed)}
@@ -66,9 +85,13 @@ def _convert(parsed: Any, names: list[str], options: Options) -> Graph:
     defaults = parsed.graph.get("edge_default")
     attributes = [(defaults if isinstance(defaults, dict) else {}) | edge[2] for edge in listed]
     key = _weight_attribute(sorted({str(key) for edge in attributes for key in edge}), options)
-    cells = [str(edge.get(key, 1)).strip() for edge in attributes]
-    edges = Edges(tails, heads, parse_weights(cells, locate, options.decimal), locate, typed_labels(names))
-    if parsed.is_directed():
+    weights = None
+    if key is not None:
+        weights = parse_weights(
+            [str(edge.get(key, 1)).strip() for edge in attributes], locate, options.decimal
+        )
+    edges = Edges(tails, heads, weights, locate, typed_labels(names))
+    if directed:
         edges.require_both_directions("the graph is directed", options)
     return edges.labelled_graph(options)
 

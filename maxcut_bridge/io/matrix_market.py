@@ -12,7 +12,7 @@ from maxcut_bridge.errors import InputError
 from maxcut_bridge.graph import Graph
 from maxcut_bridge.io.columns import Layout, read_edges
 from maxcut_bridge.io.edges import Edges
-from maxcut_bridge.io.headings import common_width
+from maxcut_bridge.io.layout import common_width
 from maxcut_bridge.io.lines import Row, Table
 from maxcut_bridge.io.numerals import COUNT, parse_weights
 from maxcut_bridge.io.options import Options, hint, shown

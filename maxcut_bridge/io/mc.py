@@ -5,7 +5,8 @@ from maxcut_bridge.graph import Graph
 from maxcut_bridge.io.columns import read_edges
 from maxcut_bridge.io.edge_list import open_table
 from maxcut_bridge.io.edges import Edges
-from maxcut_bridge.io.headings import choose_columns, skip_headings
+from maxcut_bridge.io.headings import skip_headings
+from maxcut_bridge.io.layout import choose_columns
 from maxcut_bridge.io.lines import Row, Table
 from maxcut_bridge.io.numerals import COUNT
 from maxcut_bridge.io.options import Options, hint, shown
@@ -31,8 +32,6 @@ def counts(row: Row) -> tuple[int, int] | None:
     return None
 
 
-def edges_below(table: Table, header: Row, options: Options, numbered: bool = True) -> Edges:
-    body, names = table.after(header.line), list[str]()
-    if numbered:
-        body, names = skip_headings(body, options)
-    return read_edges(body, choose_columns(body, names, options), options, numbered)
+def edges_below(table: Table, header: Row, options: Options) -> Edges:
+    body, names = skip_headings(table.after(header.line), options)
+    return read_edges(body, choose_columns(body, names, options), options, numbered=True)

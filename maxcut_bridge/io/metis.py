@@ -87,14 +87,12 @@ def read(text: str, options: Options) -> Graph:
     edges = Edges(tails, np.array(neighbours, np.int64), None, lambda i: f"line {line_numbers[tails[i] - 1]}")
     if header.stride == 2:
         edges = replace(edges, weights=parse_weights(weight_cells, edges.locate, options.decimal))
+    for loop in np.flatnonzero(edges.tails == edges.heads)[:1]:
+        raise InputError(f"{edges.locate(loop)}: vertex {tails[loop]} lists itself, which METIS forbids")
     if (index := edges.one_way()) is not None:
         tail, head = edges.tails[index], edges.heads[index]
         raise InputError(f"{edges.locate(index)}: vertex {tail} lists {head}, which does not list it back")
+    # The second listing of each edge belongs to the format: it is neither summed nor counted.
     if options.duplicates == "sum":
-        # The second listing of each edge belongs to the format, and is no duplicate.
-        once = np.flatnonzero(edges.tails < edges.heads)
-        weights = None if edges.weights is None else edges.weights[once]
-        edges = Edges(
-            tails[once], edges.heads[once], weights, lambda i: f"line {line_numbers[tails[once[i]] - 1]}"
-        )
-    return edges.numbered_graph(header.n, options)
+        edges = edges.selected(np.flatnonzero(edges.tails < edges.heads))
+    return edges.numbered_graph(header.n, replace(options, max_edges=len(edges)))

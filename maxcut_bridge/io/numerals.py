@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from maxcut_bridge.errors import InputError
-from maxcut_bridge.io.options import hint, shown
+from maxcut_bridge.io.options import CHOOSE_COLUMNS, hint, shown
 from maxcut_bridge.weights import as_weights
 
 # Says where the edge with a given index stands, as in "line 9". Only errors call it, so it may be slow.
 Locate = Callable[[int], str]
 
 COUNT = re.compile(r"[0-9]{1,30}")
-CANONICAL_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
+CANONICAL_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,399}")
 NUMERAL = re.compile(r"(?i)[-+\u2212]?(?:[.,]?\d[\d.,'\u2019\xa0\u202f ]*(?:e[-+]?\d+)?|nan|inf|infinity)")
 
 _INTEGER = re.compile(r"[-+]?[0-9]{1,400}")
@@ -61,7 +61,7 @@ def _bad_weight(cell: str, place: str, mark: str) -> InputError:
     elif NUMERAL.fullmatch(cell):
         advice = "correct it"
     else:
-        advice = f"correct it, or if the weights are elsewhere, {hint('columns', 'SOURCE,TARGET[,WEIGHT]')}"
+        advice = f"correct it, or if the weights are elsewhere, {CHOOSE_COLUMNS}"
     return InputError(f"{place}: the weight {shown(cell)} is not a finite number; {advice}")
 
 

@@ -23,6 +23,10 @@ def hint(option: str, value: object) -> str:
     return f"set {option}={value} (--{flag} {value})"
 
 
+HEADER_OR_NOT = f"{hint('header', True)} or {hint('header', False)}"
+CHOOSE_COLUMNS = hint("columns", "SOURCE,TARGET[,WEIGHT]")
+
+
 def shown(value: object) -> str:
     """A piece of the file, short enough for a one-line message."""
     text = repr(value)
@@ -71,6 +75,5 @@ class Options:
             ("edges", n_edges, self.max_edges),
         ):
             if count > limit:
-                raise LimitError(
-                    f"{count:,} {kind} are past the limit of {limit:,}; to raise it, {hint(f'max_{kind}', 'N')}"
-                )
+                advice = hint(f"max_{kind}", "N")
+                raise LimitError(f"{count:,} {kind} are past the limit of {limit:,}; to raise it, {advice}")

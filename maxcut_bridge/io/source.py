@@ -8,6 +8,7 @@ import re
 import sys
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
@@ -120,14 +121,15 @@ def _decode(content: bytes, encoding: str | None) -> str:
         raise InputError(f"unknown encoding {encoding!r}; {hint('encoding', 'NAME')}, like cp1252") from None
     except UnicodeDecodeError as error:
         line = content[: error.start].decode(encoding or "utf-8", "replace").count("\n") + 1
-    # In a file that is partly UTF-8, one name could be spelled in two ways and become two vertices.
-    if not encoding and content.decode("utf-8", "ignore").isascii():
-        try:
-            return content.decode("cp1252")
-        except UnicodeDecodeError:
-            pass
-    if not encoding and b"\0" in content:
-        raise InputError("this is binary data, not text")
+    if not encoding:
+        if b"\0" in content:
+            raise InputError("this is binary data, not text")
+        if re.sub(rb"(?m)^[#%].*", b"", content).isascii():
+            return content.decode("utf-8", "replace")
+        # In a file that is partly UTF-8, one name could be spelled in two ways and become two vertices.
+        if content.decode("utf-8", "ignore").isascii():
+            with suppress(UnicodeDecodeError):
+                return content.decode("cp1252")
     raise InputError(f"line {line}: the text is not valid {encoding or 'UTF-8'}; {hint('encoding', 'NAME')}")
 
 
@@ -137,7 +139,7 @@ def _marked_encoding(content: bytes) -> str | None:
             return encoding
     head = content[:1024]
     even, odd = head[::2].count(0), head[1::2].count(0)
-    if max(even, odd) > max(len(head) // 8, 8 * min(even, odd)):
+    if max(even, odd) > max(len(head) // 4, 8 * min(even, odd)):
         return "utf-16-be" if even > odd else "utf-16-le"
     declared = re.match(rb"<\?xml[^>]*encoding=[\"'](?!(?i:utf))([\w.-]+)", head)
     return declared[1].decode() if declared else None
