@@ -26,6 +26,7 @@ extensions = cythonize(
         "language_level": 3,
         "annotation_typing": False,
         "infer_types": True,
+        "auto_pickle": False,
         "boundscheck": CHECKED,
         "initializedcheck": CHECKED,
         "wraparound": False,

@@ -49,7 +49,13 @@ class Task:
     """
 
     def __init__(
-        self, graph: Graph, sides: Sides, settings: Settings, seconds: float, tolerance: int = 0, unit: float = 1.0
+        self,
+        graph: Graph,
+        sides: Sides,
+        settings: Settings,
+        seconds: float,
+        tolerance: int = 0,
+        unit: float = 1.0,
     ) -> None:
         self.graph, self.tolerance, self.unit = graph, tolerance, unit
         self.seed, self.threads, self.options = settings.seed, settings.threads, settings.options
@@ -91,19 +97,21 @@ class Task:
 
     def prove(self, bound: int | float) -> None:
         """Record an upper bound. An int counts as exact, and a float is first raised by `margin`."""
-        if isinstance(bound, Integral):
-            whole = int(bound)
-        elif math.isfinite(bound):
-            whole = math.floor(bound + self.margin)
-        elif bound > 0:
+        if bound == math.inf:
             return
-        else:
-            raise BackendError(f"the backend returned the bound {bound}")
+        whole = self.round_bound(bound)
         with self._lock:
             if whole < self.value:
                 raise BackendError(f"the backend's bound {bound} is wrong: a cut is worth {self.value}")
-            self.bound = min(self.bound, whole - whole % self.step)
+            self.bound = min(self.bound, whole)
             self.has_proved_bound = True
+
+    def round_bound(self, bound: int | float) -> int:
+        """The largest value that a cut can have under this bound."""
+        if not math.isfinite(bound):
+            raise BackendError(f"the backend returned the bound {bound}")
+        whole = int(bound) if isinstance(bound, Integral) else math.floor(bound + self.margin)
+        return whole - whole % self.step
 
     @contextmanager
     def building(self) -> Iterator[None]:

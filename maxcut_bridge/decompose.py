@@ -19,7 +19,9 @@ class Decomposition:
         n = graph.n_vertices
         if split or not graph.n_edges:
             start, neighbour, _ = graph.adjacency()
-            self.tops, self.bounds, self.members = biconnected_blocks(start.data, np.diff(start).data, neighbour.data)
+            self.tops, self.bounds, self.members = biconnected_blocks(
+                start.data, np.diff(start).data, neighbour.data
+            )
         else:
             self.tops, self.bounds = np.zeros(1, np.int32), np.array([0, n - 1], np.int32)
             self.members = np.arange(1, n, dtype=np.int32)
@@ -50,7 +52,10 @@ class Decomposition:
     def block(self, b: int) -> tuple[Graph, int]:
         """Block b with its weights divided by their greatest common divisor, and that divisor."""
         edges = self._edges[self._edge_bounds[b] : self._edge_bounds[b + 1]]
-        u, v = (np.where(self._block_of[ends] == b, self._place[ends], 0) for ends in (self.graph.u[edges], self.graph.v[edges]))
+        u, v = (
+            np.where(self._block_of[ends] == b, self._place[ends], 0)
+            for ends in (self.graph.u[edges], self.graph.v[edges])
+        )
         weights = self.graph.weights[edges]
         divisor = int(np.gcd.reduce(weights)) or 1
         return Graph(self.n_vertices[b], u, v, weights // divisor), divisor

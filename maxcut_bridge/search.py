@@ -24,7 +24,13 @@ class Search:
     """All amounts are in the reduction's integers. `value` and `bound` include its offset."""
 
     def __init__(
-        self, reduction: Reduction, split: bool, is_integer: bool, initial: Sides | None, clock: Clock, listener: Listener
+        self,
+        reduction: Reduction,
+        split: bool,
+        is_integer: bool,
+        initial: Sides | None,
+        clock: Clock,
+        listener: Listener,
     ) -> None:
         graph = reduction.graph
         self.scale, self.is_integer, self.clock, self.listener = reduction.scale, is_integer, clock, listener
@@ -59,7 +65,9 @@ class Search:
             return
         self._run_here(order)
         # A block that ran out of time starts again, from its best cut, if it can now have more.
-        unfinished = [b for b in order.tolist() if self._reason(b) is StopReason.TIME_LIMIT and b in self.reports]
+        unfinished = [
+            b for b in order.tolist() if self._reason(b) is StopReason.TIME_LIMIT and b in self.reports
+        ]
         if unfinished and self.clock.left() > sum(self.reports[b].seconds for b in unfinished) > 0:
             self._run_here(np.array(unfinished))
 
@@ -149,7 +157,10 @@ class Search:
 
     def _announce(self, value: int, bound: int) -> None:
         moment = Progress(
-            self.clock.elapsed(), self.parts.graph.n_vertices, self.scale.number(value, self.is_integer), self.upper_bound(bound)
+            self.clock.elapsed(),
+            self.parts.graph.n_vertices,
+            self.scale.number(value, self.is_integer),
+            self.upper_bound(bound),
         )
         last = self.history[-1] if self.history else None
         if not last or (last.value, last.upper_bound) != (moment.value, moment.upper_bound):
@@ -176,5 +187,6 @@ class Search:
 
     def block_results(self) -> tuple[BlockResult, ...]:
         return tuple(
-            self.reports.get(b) or self._report(b, "greedy", self._reason(b), 0.0) for b in range(len(self.parts))
+            self.reports.get(b) or self._report(b, "greedy", self._reason(b), 0.0)
+            for b in range(len(self.parts))
         )

@@ -32,13 +32,15 @@ def adjacency(n: int, tail: Any, head: Any) -> tuple[Ints, Ints, Ints]:
     return starts, neighbours, edges
 
 
-def breadth_first_order(start: Any, neighbour: Any) -> tuple[Ints, Ints]:
-    """All vertices in breadth-first order, and each vertex's place in that order."""
+def breadth_first_order(start: Any, neighbour: Any) -> tuple[Ints, Ints, Ints, Ints]:
+    """All vertices in breadth-first order; then each edge's ends by place in that order, and its position."""
     n = len(start) - 1
-    orders, ranks = np.empty(n, np.int32), np.full(n, -1, np.int32)
-    order, rank = orders.data, ranks.data
+    orders, rank = np.empty(n, np.int32), np.full(n, -1, np.int32).data
+    tails, heads, positions = np.empty((3, len(neighbour) // 2), np.int32)
+    order, tail, head, position = orders.data, tails.data, heads.data, positions.data
     found = 0
     done = 0
+    e = 0
     for root in range(n):
         if rank[root] >= 0:
             continue
@@ -47,14 +49,19 @@ def breadth_first_order(start: Any, neighbour: Any) -> tuple[Ints, Ints]:
         found += 1
         while done < found:
             x = order[done]
-            done += 1
             for p in range(start[x], start[x + 1]):
                 y = neighbour[p]
                 if rank[y] < 0:
                     rank[y] = found
                     order[found] = y
                     found += 1
-    return orders, ranks
+                if rank[y] > done:
+                    tail[e] = done
+                    head[e] = rank[y]
+                    position[e] = p
+                    e += 1
+            done += 1
+    return orders, tails, heads, positions
 
 
 def biconnected_blocks(start: Any, degree: Any, neighbour: Any) -> tuple[Ints, Ints, Ints]:

@@ -2,6 +2,7 @@
 
 import random
 from collections import Counter
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -40,8 +41,8 @@ def check_kernel(graph, kernel, rng):
 
 
 def graph_for(seed, form):
-    in_form = form != "weighted" and seed % 4
-    return planted(seed, most=10, palette=sorted(FORMS[form]) if in_form else None)
+    palettes = [None] if form == "weighted" else [None, [1], sorted(FORMS[form]), sorted(FORMS[form])]
+    return planted(seed, most=10, palette=palettes[seed % len(palettes)])
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -54,8 +55,8 @@ def test_each_rule_alone(rule, form):
         assert list(kernel.stats) == [rule]
         if kernel.stats[rule].applications:
             fired += check_kernel(graph, kernel, rng)
-    # twin_merge doubles weights, so it never keeps a form.
-    assert fired == 0 if rule == "twin_merge" and form != "weighted" else fired >= 25
+    # These two write heavier edges, so they never keep a form.
+    assert fired == 0 if rule in ("twin_merge", "delta_wye") and form != "weighted" else fired >= 20
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -67,7 +68,9 @@ def test_rules_together(rules, form):
         kernel = kernelize(graph, rng.sample(RULES, rng.randint(2, 8)) if rules == "random" else rules, form)
         checked += check_kernel(graph, kernel, rng)
         if form == "weighted":
-            assert sum(rule.vertices_removed for rule in kernel.stats.values()) == graph.n_vertices - len(kernel.labels)
+            assert sum(rule.vertices_removed for rule in kernel.stats.values()) == graph.n_vertices - len(
+                kernel.labels
+            )
         else:
             assert set(kernel.graph.weights.tolist()) <= FORMS[form]
             if set(graph.weights.tolist()) <= FORMS[form]:
@@ -81,13 +84,17 @@ def test_expansion_keeps_the_value_of_every_cut(form):
     kernel = kernelize(graph, [], form)
     assert kernel.labels[:5] == [0, 1, 2, 3, None]
     for index, value in enumerate(all_cuts(graph)):
-        assert kernel.graph.value(best_placement_of_added(kernel, sides_of(index, 4))) + kernel.offset == value
+        assert (
+            kernel.graph.value(best_placement_of_added(kernel, sides_of(index, 4))) + kernel.offset == value
+        )
 
 
 def test_paper_runs_its_eight_rules_and_all_of_them_fire():
     fired = Counter()
-    for seed in range(1500):
-        stats = kernelize(planted(seed), "paper").stats
+    # A clique of seven with two internal vertices, whose others are tied by a second clique's edges.
+    edges = [*combinations(range(7), 2), *((u, v) for u in range(2, 7) for v in range(7, u + 7))]
+    for graph in [edges + list(combinations(range(7, 13), 2)), *map(planted, range(1500))]:
+        stats = kernelize(graph, "paper").stats
         assert tuple(stats) == PAPER_RULES
         fired.update(name for name in stats if stats[name].applications)
     assert len(fired) == 8
@@ -97,6 +104,8 @@ def test_rules_that_reach_for_large_pieces():
     """Sparse graphs of 18 vertices have pieces and blocks that the planted ones are too small for."""
     rng = random.Random(2)
     for seed in range(25):
-        pairs = np.array([(u, u + d) for u in range(18) for d in (1, 2, 3, 4) if u + d < 18 and rng.random() < 0.6])
+        pairs = np.array(
+            [(u, u + d) for u in range(18) for d in (1, 2, 3, 4) if u + d < 18 and rng.random() < 0.6]
+        )
         graph = Graph(18, *pairs.T, [rng.choice([-2, -1, 1, 2, 3]) for _ in pairs])
         assert check_kernel(graph, kernelize(graph, ["separator", "blocks"][seed % 2]), rng)

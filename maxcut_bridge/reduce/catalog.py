@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from maxcut_bridge.errors import InputError, unknown_name
 from maxcut_bridge.reduce.rule import Rule
-from maxcut_bridge.reduce.rules import blocks, cliques, contraction, low_degree, separator, twins
+from maxcut_bridge.reduce.rules import blocks, cliques, contraction, delta_wye, low_degree, separator, twins
 
 _CLASSES: dict[str, type[Rule]] = {
     "clique": cliques.Clique,
@@ -20,6 +20,8 @@ _CLASSES: dict[str, type[Rule]] = {
     "pair": contraction.Pair,
     "triangle": contraction.Triangle,
     "twin_merge": twins.TwinMerge,
+    "shared_neighbours": contraction.SharedNeighbours,
+    "delta_wye": delta_wye.DeltaWye,
     "star": low_degree.Star,
     "separator": separator.Separator,
     "blocks": blocks.Blocks,
@@ -37,16 +39,18 @@ def _tier(*names: str) -> list[Step]:
 # A tier runs only while all before it are idle. Rules that need uniform weights precede those that spoil
 # them. The worklist has room for seven tiers.
 _PAPER_ORDER = [
-    _tier("clique", "twin_pair", "twin_clique", "three_path", "near_clique"),
+    _tier("twin_pair", "twin_clique", "three_path"),
+    [("clique", cliques.CliqueButTriangle), *_tier("near_clique")],
+    _tier("clique"),
     [("two_path", low_degree.SignedTwoPath), *_tier("signed_twin_pair")],
     _tier("two_path"),
     _tier("clique_edge"),
 ]
 _FULL_ORDER = [
     _tier("clique", "switched_clique", "three_path", "two_path", "dominating_edge"),
-    _tier("twin_pair", "signed_twin_pair", "twin_clique", "near_clique", "pair", "triangle"),
+    _tier("twin_pair", "signed_twin_pair", "twin_clique", "near_clique", "pair", "triangle", "twin_merge"),
     _tier("star"),
-    _tier("separator", "twin_merge", "clique_edge", "blocks"),
+    _tier("shared_neighbours", "delta_wye", "separator", "clique_edge", "blocks"),
 ]
 
 

@@ -1,5 +1,4 @@
 cimport cython
-from libc.stdint cimport int64_t
 
 from maxcut_bridge.reduce.rule cimport Rule
 from maxcut_bridge.reduce.workgraph cimport WorkGraph
@@ -11,12 +10,12 @@ cdef class Scheduler:
     cdef WorkGraph graph
     cdef list tiers
     cdef object should_stop
-    cdef int64_t budget, visits
+    cdef long long budget, visits
 
-    @cython.locals(next_poll=int64_t, swept=int64_t)
+    @cython.locals(next_poll=cython.longlong, swept=cython.longlong)
     cpdef bint run(self) except -1
     @cython.locals(rule=Rule, began=double, ended=double, is_hub=bint)
     cdef void _visit(self, int v, list tier)
     @cython.locals(rule=Rule)
     cdef bint _sweep(self) except -1
-    cdef void _count(self, Rule rule, int64_t applications, int64_t vertices_before, int64_t edges_before) noexcept
+    cdef void _count(self, Rule rule, long long applications, long long vertices_before, long long edges_before) noexcept

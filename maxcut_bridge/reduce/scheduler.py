@@ -61,7 +61,8 @@ class Scheduler:
                 rule.hub_effort += g.scanned - scanned
             if stands_for:
                 ended = perf_counter()
-                rule.seconds += stands_for * (ended - began)
+                # A rare long step, such as growing an array, stands only for itself.
+                rule.seconds += ended - began + (stands_for - 1) * min(ended - began, 2e-5)
                 began = ended
             if applied:
                 self._count(rule, 1, n_vertices, n_edges)

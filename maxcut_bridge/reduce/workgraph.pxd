@@ -1,5 +1,4 @@
 cimport cython
-from libc.stdint cimport int64_t
 
 from maxcut_bridge.reduce.intmap cimport IntMap
 from maxcut_bridge.reduce.trail cimport TrailWriter
@@ -9,37 +8,37 @@ cdef int HUB_DEGREE, LONGEST_SCAN, DEAD, ALIVE, INDEXED
 
 @cython.final
 cdef class WorkGraph:
-    cdef readonly int64_t offset, n_vertices, n_edges
+    cdef readonly long long offset, n_vertices, n_edges
     cdef readonly TrailWriter trail
-    cdef int64_t scanned, used
+    cdef long long scanned, used
     cdef int hub_degree
-    cdef bint any_weight, allows_negative, sparsifying
+    cdef bint any_weight, allows_negative, has_halves, sparsifying
     cdef int[:] start, degree, capacity, state, head, twin
-    cdef int64_t[:] strength, weight
+    cdef long long[:] strength, weight
     cdef int[::1] mark
     cdef object pool, origin
     cdef IntMap index
     cdef Worklist worklist
 
     cdef void _use_pool(self, pool)
-    cdef void _load(self, const int[::1] start, const int[::1] neighbour, const int[::1] edge,
-                    const int64_t[::1] weight, const int[::1] origin, const int[::1] rank)
-    cdef void _export(self, int[::1] number, int[::1] tail, int[::1] head, int64_t[::1] weight)
+    cdef void _load(self, const int[::1] degree, const int[::1] tail, const int[::1] head,
+                    const long long[::1] weight)
+    cdef void _export(self, int[::1] number, int[::1] tail, int[::1] head, long long[::1] weight)
     cdef int find(self, int u, int v) except -2
-    cdef int64_t between(self, int u, int v)
-    cdef bint fits_form(self, int64_t weight) noexcept
+    cdef long long between(self, int u, int v)
+    cdef bint fits_form(self, long long weight) noexcept
     cdef bint must_keep_form(self, int v) noexcept
-    cdef void add_weight(self, int u, int v, int64_t amount)
+    cdef void add_weight(self, int u, int v, long long amount)
     cdef void remove(self, int v)
     cdef void eliminate(self, int v)
     cdef void merge(self, int v, int u, bint opposite)
     cdef bint try_contract(self, int v, int u, bint opposite)
     cdef void _wake(self, int v) noexcept
-    cdef void _link(self, int u, int v, int64_t weight)
-    cdef void _append(self, int v, int head, int twin, int64_t weight)
+    cdef void _link(self, int u, int v, long long weight)
+    cdef void _append(self, int v, int head, int twin, long long weight)
     cdef void _unlink(self, int v, int p)
     cdef void _copy(self, int source, int target) noexcept
     cdef void _make_room(self, int v)
-    cdef void _grow_pool(self, int64_t needed)
-    cdef int64_t _key(self, int64_t u, int64_t v) noexcept
+    cdef void _grow_pool(self, long long needed)
+    cdef long long _key(self, long long u, long long v) noexcept
     cdef void _index(self, int v, int i)

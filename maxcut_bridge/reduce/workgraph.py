@@ -31,6 +31,7 @@ class WorkGraph:
         n = graph.n_vertices
         self.any_weight = form == "weighted"
         self.allows_negative = form != "unweighted"
+        self.has_halves = self.any_weight and not np.bitwise_or.reduce(weights) & 1
         self.hub_degree = HUB_DEGREE
         self.n_vertices = n
         self.n_edges = 0
@@ -53,8 +54,10 @@ class WorkGraph:
 
         # Breadth-first numbering keeps neighbours close in memory.
         starts, neighbours, edges = graph.adjacency()
-        self.origin, ranks = breadth_first_order(starts.data, neighbours.data)
-        self._load(starts.data, neighbours.data, edges.data, weights.data, self.origin.data, ranks.data)
+        self.origin, tails, heads, positions = breadth_first_order(starts.data, neighbours.data)
+        if (weights != weights[:1]).any():
+            weights = weights[edges[positions]]
+        self._load(np.diff(starts)[self.origin].data, tails.data, heads.data, weights.data)
         self.trail = TrailWriter(self.origin, 2 * n + graph.n_edges)
 
     def _use_pool(self, pool: Any) -> None:
@@ -63,21 +66,19 @@ class WorkGraph:
         self.twin = pool[:, 1].data
         self.weight = pool.view(np.int64)[:, 1].data
 
-    def _load(self, start: Any, neighbour: Any, edge: Any, weight: Any, origin: Any, rank: Any) -> None:
+    def _load(self, degree: Any, tail: Any, head: Any, weight: Any) -> None:
         for v in range(self.n_vertices):
             self.start[v] = self.used
-            self.capacity[v] = start[origin[v] + 1] - start[origin[v]]
+            self.capacity[v] = degree[v]
             self.state[v] = ALIVE
-            self.used += self.capacity[v]
-        for v in range(self.n_vertices):
-            for p in range(start[origin[v]], start[origin[v] + 1]):
-                u = rank[neighbour[p]]
-                if u > v and weight[edge[p]] != 0:
-                    self._link(v, u, weight[edge[p]])
+            self.used += degree[v]
+        for e in range(len(tail)):
+            if weight[e] != 0:
+                self._link(tail[e], head[e], weight[e])
 
     def kernel_arrays(self) -> tuple[Any, Any, Any, Any]:
         """(input number of each remaining vertex, ascending; then u, v and weight of each edge among them)."""
-        remaining = np.flatnonzero(self.state)
+        remaining = np.flatnonzero(np.asarray(self.state))
         by_origin = remaining[np.argsort(self.origin[remaining])]
         numbers = np.empty(len(self.state), np.int32)
         numbers[by_origin] = np.arange(len(by_origin), dtype=np.int32)
@@ -257,7 +258,9 @@ class WorkGraph:
 
     def _grow_pool(self, needed: int) -> None:
         if needed > 0x7FFFFFFF:
-            raise LimitError("the reduction needs more than 2**31 half-edges; pass fewer rules, or kernelize=False")
+            raise LimitError(
+                "the reduction needs more than 2**31 half-edges; pass fewer rules, or kernelize=False"
+            )
         pool = np.empty((min(needed + needed // 2, 0x7FFFFFFF), 4), np.int32)
         pool[: self.used] = self.pool[: self.used]
         self._use_pool(pool)

@@ -11,5 +11,6 @@ cdef class Worklist:
     cdef void push(self, int v) noexcept
     cdef void push_hub(self, int v) noexcept
     cdef void discard(self, int v) noexcept
+    cdef bint is_due(self, int v) noexcept
     cdef int pop(self) noexcept
     cdef bint _wake_hubs(self) noexcept

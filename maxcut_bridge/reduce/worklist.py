@@ -41,6 +41,10 @@ class Worklist:
     def discard(self, v: int) -> None:
         self.waiting[v] = 0
 
+    def is_due(self, v: int) -> bool:
+        """Whether the tier now at work has yet to look at v. A rule about two vertices can leave them to v."""
+        return self.waiting[v] >> self.tier & 1 == 1
+
     def pop(self) -> int:
         """The next vertex of the cheapest tier that has one, or -1. Sets `tier`."""
         tier = 0

@@ -1,5 +1,3 @@
-from libc.stdint cimport int64_t
-
 from maxcut_bridge.reduce.rule cimport Rule
 from maxcut_bridge.reduce.rules.piece cimport Piece
 from maxcut_bridge.reduce.workgraph cimport WorkGraph
@@ -10,6 +8,6 @@ cdef class Blocks(Rule):
     cdef Piece piece
 
     cdef bint apply(self, int v) except -1
-    cdef int64_t sweep(self) except -1
-    cdef int64_t _contract_small(self, int[::1] top, int[::1] bound, int[::1] member, int[::1] merged_into) except -1
+    cdef long long sweep(self) except -1
+    cdef long long _contract_small(self, int[::1] top, int[::1] bound, int[::1] member, int[::1] merged_into) except -1
     cdef bint _would_switch_other_blocks(self) noexcept

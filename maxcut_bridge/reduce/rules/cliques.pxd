@@ -1,5 +1,4 @@
 cimport cython
-from libc.stdint cimport int64_t
 
 from maxcut_bridge.reduce.rules.uniform cimport UniformRule
 from maxcut_bridge.reduce.workgraph cimport WorkGraph
@@ -7,8 +6,11 @@ from maxcut_bridge.reduce.workgraph cimport WorkGraph
 cdef class Clique(UniformRule):
     cdef bint has_degrees(self, int v) noexcept
     cdef bint is_mostly_internal(self, int v) noexcept
-    @cython.locals(k=int64_t)
+    @cython.locals(k=cython.longlong)
     cdef bint attempt(self, int v) except -1
+
+cdef class CliqueButTriangle(Clique):
+    cdef bint has_degrees(self, int v) noexcept
 
 cdef class SwitchedClique(Clique):
     cdef int fewest_negative

@@ -34,6 +34,13 @@ class Clique(UniformRule):
         return True
 
 
+class CliqueButTriangle(Clique):
+    """`Clique`, leaving triangles for later: removing one may take an edge that a larger clique needs."""
+
+    def has_degrees(self, v: int) -> bool:
+        return self.graph.degree[v] != 2 and Clique.has_degrees(self, v)
+
+
 class SwitchedClique(Clique):
     """The same for a clique that switching makes uniform."""
 

@@ -1,8 +1,12 @@
 """Rules that prove two vertices to share a side, or to oppose, in some maximum cut, and contract them."""
 
+import numpy as np
+
 from maxcut_bridge.reduce.intmap import IntMap
 from maxcut_bridge.reduce.rule import Rule
 from maxcut_bridge.reduce.workgraph import WorkGraph
+
+MAX_SHARED = 8
 
 
 class DominatingEdge(Rule):
@@ -48,6 +52,8 @@ class Pair(MarkingRule):
         g = self.graph
         for p in range(g.start[v], g.start[v] + g.degree[v]):
             u = g.head[p]
+            if g.degree[v] <= 16 and g.worklist.is_due(u):
+                continue
             allowance = 2 * abs(g.weight[p])
             # A much longer list is scanned when u's own turn comes.
             if abs(g.strength[u] - g.strength[v]) > allowance or g.degree[u] > 2 * g.degree[v] + 16:
@@ -151,4 +157,61 @@ class Triangle(MarkingRule):
         # The most that is lost in flipping one corner against the other two.
         part_u = min(rest_u, rest_v + rest_x)
         part_v = min(rest_v, rest_u + rest_x)
-        return (gain + to_u >= part_u or gain - to_v >= part_v) and (gain + to_v >= part_v or gain - to_u >= part_u)
+        return (gain + to_u >= part_u or gain - to_v >= part_v) and (
+            gain + to_v >= part_v or gain - to_u >= part_u
+        )
+
+
+class SharedNeighbours(MarkingRule):
+    """An edge whose ends can never both be pulled away from it by more than its weight.
+
+    Each end's own neighbours are taken at their worst, and every placement of the shared ones is tried.
+    """
+
+    def __init__(self, graph: WorkGraph, selected: frozenset[str]) -> None:
+        Rule.__init__(self, graph, selected)
+        self.on_u, self.on_v = map(memoryview, np.zeros((2, MAX_SHARED), np.int64))
+
+    def apply(self, v: int) -> bool:
+        return self.graph.degree[v] <= self.graph.hub_degree and self.contract_partner(v)
+
+    def find_partner(self, v: int) -> int:
+        g = self.graph
+        for p in range(g.start[v], g.start[v] + g.degree[v]):
+            u = g.head[p]
+            self.opposite = g.weight[p] > 0
+            if (
+                not g.worklist.is_due(u)
+                and g.degree[u] <= g.hub_degree
+                and self.holds(u, v, abs(g.weight[p]))
+            ):
+                return u
+        return -1
+
+    def holds(self, u: int, v: int, weight: int) -> bool:
+        g = self.graph
+        # Start from the placement that pulls u hardest; moving a shared neighbour trades u's pull for v's.
+        spare_u = g.strength[u] - 2 * weight
+        spare_v = g.strength[v] - 2 * weight
+        count = 0
+        g.scanned += g.degree[u]
+        for q in range(g.start[u], g.start[u] + g.degree[u]):
+            p = g.mark[g.head[q]] - 1
+            if p >= 0 and count < MAX_SHARED and ((g.weight[p] > 0) == (g.weight[q] > 0)) != self.opposite:
+                self.on_u[count] = 2 * abs(g.weight[q])
+                self.on_v[count] = 2 * abs(g.weight[p])
+                count += 1
+        return not self.can_pull_both(count, spare_u, spare_v)
+
+    def can_pull_both(self, count: int, spare_u: int, spare_v: int) -> bool:
+        for choice in range(1 << count):
+            left_u = spare_u
+            left_v = spare_v
+            for i in range(count):
+                if choice >> i & 1:
+                    left_u -= self.on_u[i]
+                else:
+                    left_v -= self.on_v[i]
+            if left_u > 0 and left_v > 0:
+                return True
+        return False

@@ -10,6 +10,7 @@ cdef class Star(Rule):
     cdef Gadget gadget
     cdef bint apply(self, int v) except -1
     cdef bint replace(self, int v) except -1
+    cdef bint plan(self, long long x, long long y, long long z, bint keep_form) except -1
 
 cdef class TwoPath(Star):
     cdef bint apply(self, int v) except -1

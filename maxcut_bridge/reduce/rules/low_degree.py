@@ -34,7 +34,9 @@ class ThreePath(Rule):
 
     def is_inner(self, v: int) -> bool:
         g = self.graph
-        return g.degree[v] == 2 and g.weight[g.start[v]] > 0 and g.weight[g.start[v]] == g.weight[g.start[v] + 1]
+        return (
+            g.degree[v] == 2 and g.weight[g.start[v]] > 0 and g.weight[g.start[v]] == g.weight[g.start[v] + 1]
+        )
 
 
 class Star(Rule):
@@ -56,11 +58,14 @@ class Star(Rule):
         x = g.weight[first] if degree > 0 else 0
         y = g.weight[first + 1] if degree > 1 else 0
         z = g.weight[first + 2] if degree > 2 else 0
-        if not self.gadget.plan(max(0, x + y + z), max(x, y + z), max(y, x + z), max(z, x + y), g.must_keep_form(v)):
+        if not self.plan(x, y, z, g.must_keep_form(v)):
             return False
         g.eliminate(v)
         self.gadget.insert()
         return True
+
+    def plan(self, x: int, y: int, z: int, keep_form: bool) -> bool:
+        return self.gadget.plan(max(0, x + y + z), max(x, y + z), max(y, x + z), max(z, x + y), keep_form)
 
 
 class TwoPath(Star):

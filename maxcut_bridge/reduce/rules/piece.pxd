@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport int8_t, int64_t
+from libc.stdint cimport int8_t
 
 from maxcut_bridge.reduce.workgraph cimport WorkGraph
 
@@ -10,13 +10,14 @@ cdef class Piece:
     cdef WorkGraph graph
     cdef int max_size, size, n_boundary
     cdef int[::1] vertex, side, width
-    cdef int64_t[::1] link, field
+    cdef long long[::1] link, field
     cdef int[:, ::1] frontier
     cdef int8_t[:, ::1] choice
-    cdef int64_t[:, ::1] table
+    cdef long long[:, ::1] table
 
     cdef bint solve(self) noexcept
     cdef bint _eliminate(self, int step) noexcept
     cdef void _extend(self, int step, int bit, int entry) noexcept
-    cdef int64_t place(self, int apart) noexcept
+    cdef long long place(self, int apart) noexcept
+    @cython.locals(placement=int)
     cdef int _placement(self, int row) noexcept

@@ -1,5 +1,4 @@
 cimport cython
-from libc.stdint cimport int64_t
 
 from maxcut_bridge.reduce.rule cimport Rule
 from maxcut_bridge.reduce.rules.gadget cimport Gadget
@@ -17,7 +16,8 @@ cdef class Separator(Rule):
     cdef bint apply(self, int v) except -1
     cdef bint _grow(self, int v, int most) noexcept
     cdef void _absorb(self, int i) noexcept
+    @cython.locals(unseen=int)
     cdef void _enter(self, int v) noexcept
     @cython.locals(keep_form=bint)
     cdef bint _replace(self) except -1
-    cdef int64_t _best(self, int apart) noexcept
+    cdef long long _best(self, int apart) noexcept

@@ -7,10 +7,9 @@ from maxcut_bridge.reduce.rules.gadget import Gadget
 from maxcut_bridge.reduce.rules.piece import Piece
 from maxcut_bridge.reduce.workgraph import WorkGraph
 
-import os
-MAX_PIECE = int(os.environ.get("MP", 24))
-MAX_FRONTIER = int(os.environ.get("MF", 8))
-MAX_MEMBER_DEGREE = int(os.environ.get("MD", 16))
+MAX_PIECE = 48
+MAX_FRONTIER = 8
+MAX_MEMBER_DEGREE = 16
 MEMBER = -1
 NEVER = 1 << 20
 

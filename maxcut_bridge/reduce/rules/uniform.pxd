@@ -1,15 +1,16 @@
-from libc.stdint cimport int64_t
+cimport cython
 
 from maxcut_bridge.reduce.rule cimport Rule
 from maxcut_bridge.reduce.workgraph cimport WorkGraph
 
 cdef class UniformRule(Rule):
-    cdef int64_t c, n_negative
+    cdef long long c, n_negative
     cdef int[::1] group
 
     cdef bint has_degrees(self, int v) noexcept
     cdef bint attempt(self, int v) except -1
     cdef bint apply(self, int v) except -1
+    @cython.locals(count=int)
     cdef int count_degree(self, int v, int degree) noexcept
     cdef bint joins_all(self, int u, int size) except -1
     cdef bint is_clique(self, int size) except -1
