@@ -1,0 +1,56 @@
+"""Inequalities over the edge variables, where y[e] = 1 means that edge e is cut."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Row i says that the sum of sign * y[edge] over its `length[i]` entries is at most `limit[i]`."""
+
+    length: NDArray[np.int32]
+    edge: NDArray[np.int32]
+    sign: NDArray[np.int32]
+    limit: NDArray[np.int32]
+
+    @classmethod
+    def join(cls, parts: Sequence["Rows"] = ()) -> "Rows":
+        def column(name: str) -> NDArray[np.int32]:
+            return np.concatenate([np.zeros(0, np.int32), *(getattr(part, name) for part in parts)])
+
+        return cls(column("length"), column("edge"), column("sign"), column("limit"))
+
+    def __len__(self) -> int:
+        return len(self.length)
+
+    def __iter__(self) -> Iterator[tuple[list[int], list[int], int]]:
+        """(edges, signs, limit) for each row."""
+        edge, sign = self.edge.tolist(), self.sign.tolist()
+        for first, length, limit in zip(self.start.tolist(), self.length.tolist(), self.limit.tolist(), strict=True):
+            yield edge[first : first + length], sign[first : first + length], limit
+
+    @property
+    def start(self) -> NDArray[np.int32]:
+        return np.cumsum(self.length, dtype=np.int32) - self.length
+
+    def sums(self, per_entry: np.ndarray) -> np.ndarray:
+        return np.add.reduceat(per_entry, self.start) if len(self) else per_entry
+
+    def violations(self, y: NDArray[np.float64]) -> NDArray[np.float64]:
+        return self.sums(self.sign * y[self.edge]) - self.limit
+
+    def where(self, keep: NDArray[np.bool_]) -> "Rows":
+        entries = np.repeat(keep, self.length)
+        return Rows(self.length[keep], self.edge[entries], self.sign[entries], self.limit[keep])
+
+    def strongest(self, y: NDArray[np.float64], count: int) -> "Rows":
+        """Up to `count` distinct rows, those that y is farthest from."""
+        mixed = (2 * self.edge + (self.sign > 0) + 1).astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+        _, distinct = np.unique(self.sums((mixed ^ mixed >> np.uint64(29)) * mixed), return_index=True)
+        distance = (self.violations(y) / np.sqrt(self.length))[distinct]
+        keep = np.zeros(len(self), bool)
+        keep[distinct[np.argsort(-distance, kind="stable")[:count]]] = True
+        return self.where(keep)
