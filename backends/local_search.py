@@ -1,14 +1,20 @@
-"""Quick cuts for the exact methods to start from and to prune with."""
+"""Annealing in exact integers: cuts for the exact methods to start from, prune with and fall back on."""
+
+import math
 
 import numpy as np
 from numpy.typing import NDArray
 
 from maxcut_backends.moves import follow_forest, sweep
+from maxcut_backends.restarts import lengthening_runs
 from maxcut_bridge import Graph, Task
 
 # Compiled loops hold the interpreter, so they return after about this many edge visits.
 _CHUNK = 4_000_000
 _NOISE_OFFSETS = 1 << 13
+_EDGE_VISITS_PER_SECOND = 3e8
+# Annealing ends early once this many ever longer runs have found the same best value.
+PATIENCE = 12
 
 
 def temperatures(graph: Graph) -> tuple[float, float]:
@@ -18,6 +24,11 @@ def temperatures(graph: Graph) -> tuple[float, float]:
         return 1.0, 1.0
     hot = 0.6 * float(np.sqrt(2 * (sizes**2).sum() / graph.n_vertices))
     return hot, min(0.12 * float(np.quantile(sizes, 0.1)), hot / 8)
+
+
+def default_sweeps(task: Task) -> float:
+    """How long to anneal: up to the time limit, or without one for about a second, and longer on a large graph."""
+    return math.inf if math.isfinite(task.time_left()) else max(300, 1e8 / (task.graph.n_edges + 100))
 
 
 class LocalSearch:
@@ -31,17 +42,17 @@ class LocalSearch:
         self.noise = self.rng.exponential(size=graph.n_vertices + _NOISE_OFFSETS)
         self.hot, self.cold = temperatures(graph)
 
-    def restarts(self, effort: float) -> None:
-        """Anneal in ever longer runs, for about `effort` edge visits, or until the best cut keeps coming back."""
-        n_sweeps, n_repeats = 8.0, 0
-        while n_repeats < 4 and not self.task.should_stop():
-            best = self.task.value
-            value = self._cool(self.task.sides, self.hot, round(n_sweeps))
-            n_repeats = 0 if value > best else n_repeats + (value == best)
-            effort -= n_sweeps * (len(self.weight) + 16)
-            n_sweeps *= 1.5
-            if effort < n_sweeps * len(self.weight):
-                return
+    def quick_start(self) -> None:
+        """A cut for an exact method to start from, in a small part of the time that the method will take."""
+        effort = _EDGE_VISITS_PER_SECOND * min(0.1 * self.task.time_left(), 0.05 + 2e-5 * len(self.weight))
+        lengthening_runs(self.task, self._restart, effort / (len(self.weight) + 16), patience=4)
+
+    def anneal(self) -> bool:
+        """Spend the rest of the time, and return whether more would help."""
+        return lengthening_runs(self.task, self._restart, default_sweeps(self.task), PATIENCE)
+
+    def _restart(self, n_sweeps: int) -> int:
+        return self._cool(self.task.sides, self.hot, n_sweeps)
 
     def round(self, edge_values: NDArray[np.float64]) -> None:
         """Follow the edges that a relaxation is surest of, then polish."""

@@ -4,7 +4,7 @@ import math
 import threading
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from numbers import Integral
@@ -156,7 +156,11 @@ class Backend(ABC):
         """Raise an `InputError` for an option that would be ignored. Called before any work starts."""
         for key in options:
             if key not in self.option_names:
-                raise unknown_name(f"{self.name} option", key, self.option_names)
+                raise self.unknown_option(key, self.option_names)
+
+    def unknown_option(self, key: object, known: Iterable[str], advice: str = "") -> InputError:
+        """The error for a misspelled option. `advice` replaces a list of choices too long to print."""
+        return unknown_name(f"{self.name} option", key, known, advice)
 
     def prepare(self) -> None:  # noqa: B027
         """Do now the imports that `solve` would do, so that a comparison does not time them."""

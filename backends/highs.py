@@ -1,0 +1,118 @@
+"""The Pyomo model, solved by HiGHS.
+
+Pyomo compiles the model to a matrix, which goes to highspy. Pyomo's own HiGHS interface captures the process's
+stdout, swallows Ctrl-C and shows no cut until the end.
+"""
+
+import math
+import threading
+from typing import Any
+
+import highspy
+import numpy as np
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
+
+from maxcut_backends.formulation import ModelBackend, Run
+from maxcut_backends.pyomo_model import build_model
+from maxcut_backends.relaxation import cost_unit
+from maxcut_bridge import Answer, BackendError, InputError
+
+_Status = highspy.HighsModelStatus
+_CUT_SHORT = (_Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit, _Status.kObjectiveTarget)
+# With these, HiGHS would solve another problem, or call a bound proved that is not.
+_UNSAFE_OPTIONS = ("solve_relaxation", "objective_bound", "infinite_cost", "infinite_bound", "user_objective_scale")
+# Pyomo keeps process-wide state while it builds and compiles.
+_PYOMO_LOCK = threading.Lock()
+
+
+class HighsBackend(ModelBackend):
+    """Exact: a MIP built in Pyomo and solved by HiGHS."""
+
+    def check_solver_options(self, options: dict[str, Any]) -> None:
+        solver = _quiet_solver()
+        known = [name for name in dir(highspy.HighsOptions) if not name.startswith("_")]
+        for name, value in options.items():
+            if not isinstance(name, str) or solver.getOptionType(name)[0] != highspy.HighsStatus.kOk:
+                raise self.unknown_option(name, ["formulation", *known], "see the options of HiGHS")
+            if name in _UNSAFE_OPTIONS:
+                raise InputError(f"the HiGHS option {name} would make its bound invalid; leave it out")
+            if name != "output_flag":
+                _set_option(solver, name, value)
+
+    def run_solver(self, run: Run) -> Answer:
+        task, unit = run.task, cost_unit(run.task.graph)
+        with task.building(), _PYOMO_LOCK:
+            model = build_model(task.graph, run.formulation, unit, run.should_stop)
+            if model is None:
+                return Answer()
+            matrix = LinearStandardFormCompiler().write(model, mixed_form=True)
+        solver = _quiet_solver()
+        defaults = {
+            "mip_rel_gap": 0.0,
+            "mip_abs_gap": run.absolute_gap / unit,
+            "random_seed": task.seed,
+            "threads": task.threads,
+            "time_limit": task.time_left(),
+        }
+        for name, value in (defaults | run.options).items():
+            _set_option(solver, name, value)
+        _load(solver, matrix, has_start=run.formulation.start is not None)
+        columns = [j for j, column in enumerate(matrix.columns) if column.is_integer()]
+        vertices = [matrix.columns[j].index() for j in columns]
+
+        def sides_in(solution: Any) -> np.ndarray:
+            sides = np.zeros(task.graph.n_vertices, np.int8)
+            sides[vertices] = np.asarray(solution)[columns] > 0.5
+            return sides
+
+        def check_in(event: Any) -> None:
+            bound = -event.data_out.mip_dual_bound * unit
+            if math.isfinite(bound) and bound >= task.value:
+                task.prove(bound)
+            event.interrupt(run.should_stop())
+
+        solver.cbMipImprovingSolution += lambda event: task.offer(sides_in(event.data_out.mip_solution))
+        solver.cbMipInterrupt += check_in
+        solver.run()
+        status, solution = solver.getModelStatus(), solver.getSolution()
+        if status != _Status.kOptimal and status not in _CUT_SHORT:
+            raise BackendError(f"HiGHS failed, with the status {solver.modelStatusToString(status)!r}")
+        bound = -solver.getInfo().mip_dual_bound * unit
+        return Answer(
+            sides_in(solution.col_value) if solution.value_valid else None,
+            bound if math.isfinite(bound) and solver.getInfo().mip_node_count > 0 or status == _Status.kOptimal else None,
+            out_of_time=status == _Status.kTimeLimit,
+        )
+
+
+def _quiet_solver() -> highspy.Highs:
+    solver = highspy.Highs()
+    solver.setOptionValue("output_flag", False)
+    return solver
+
+
+def _set_option(solver: highspy.Highs, name: str, value: Any) -> None:
+    try:
+        accepted = solver.setOptionValue(name, value) != highspy.HighsStatus.kError
+    except TypeError:
+        accepted = False
+    if not accepted:
+        raise InputError(f"HiGHS refuses the value {value!r} for its option {name}")
+
+
+def _load(solver: highspy.Highs, matrix: Any, has_start: bool) -> None:
+    """Every row of the model is an upper limit."""
+    columns, rows = matrix.columns, matrix.A.tocsr()
+    everyone = np.arange(len(columns), dtype=np.int32)
+    statuses = [
+        solver.addVars(len(columns), np.zeros(len(columns)), np.array([column.ub for column in columns], float)),
+        solver.changeColsCost(len(columns), everyone, matrix.c.toarray()[0]),
+        solver.changeColsIntegrality(len(columns), everyone, np.array([c.is_integer() for c in columns], np.uint8)),
+        solver.addRows(
+            rows.shape[0], np.full(rows.shape[0], -np.inf), matrix.rhs, rows.nnz, rows.indptr, rows.indices, rows.data
+        ),
+    ]
+    if has_start:
+        statuses.append(solver.setSolution(len(columns), everyone, np.array([c.value for c in columns], float)))
+    if highspy.HighsStatus.kError in statuses:
+        raise BackendError("HiGHS refused the model")
