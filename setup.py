@@ -1,6 +1,7 @@
 """Compile every module that has a .pxd beside it. Without a C compiler they stay interpreted."""
 
 import os
+import shutil
 import sys
 from pathlib import Path
 
@@ -10,6 +11,13 @@ from setuptools import Extension, find_packages, setup
 FOLDERS = {"maxcut_bridge": "maxcut_bridge", "maxcut_backends": "backends"}
 CHECKED = os.environ.get("MAXCUT_BRIDGE_BOUNDSCHECK") == "1"
 OPTIMISE = [] if sys.platform == "win32" else ["-O1" if CHECKED else "-O3", "-g0"]
+
+# Cython finds a .pxd by its package's name, and silently leaves a module untyped if it does not.
+TYPES = Path("build/types")
+shutil.rmtree(TYPES, ignore_errors=True)
+(TYPES / "maxcut_backends").mkdir(parents=True)
+for source in [Path("backends/__init__.py"), *Path("backends").glob("*.pxd")]:
+    shutil.copy2(source, TYPES / "maxcut_backends")
 
 extensions = cythonize(
     [
@@ -22,6 +30,7 @@ extensions = cythonize(
         for types in sorted(Path(folder).rglob("*.pxd"))
     ],
     build_dir="build/checked" if CHECKED else "build/fast",
+    include_path=[".", str(TYPES)],
     compiler_directives={
         "language_level": 3,
         "annotation_typing": False,
