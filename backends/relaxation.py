@@ -84,10 +84,12 @@ class Relaxation:
             if len(cycles) > graph.n_vertices // 4 or self.cycles.reach >= graph.n_vertices or self.should_stop():
                 break
             self.cycles.reach *= 2
-        fractional = np.flatnonzero(np.abs(self.y - 0.5) < 0.49)
-        seeds = rng.permutation(fractional)[: int(P("CS",4)) * graph.n_vertices]
-        cliques = self.cliques.find(self.y.data, seeds.data, 0.1, self.should_stop)
-        new = Rows.join([cycles, cliques]).strongest(self.y, int(P("NR",0.5)*graph.n_edges)+50)
+        new = cycles.strongest(self.y, int(P("NR",0.5)*graph.n_edges)+50)
+        # Clique rows are long and slow the LP, so they wait until cycles run low.
+        if len(new) < P("CW",1)*graph.n_vertices:
+            seeds = rng.permutation(np.flatnonzero(np.abs(self.y - 0.5) < 0.49))[: 4 * graph.n_vertices]
+            cliques = self.cliques.find(self.y.data, seeds.data, 0.1, self.should_stop)
+            new = Rows.join([new, cliques.strongest(self.y, int(P("CS",0.5)*graph.n_vertices))])
         if not len(new):
             return False
         self._drop(self.idle > _MAX_IDLE_SOLVES)

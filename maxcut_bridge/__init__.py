@@ -3,12 +3,35 @@
 from typing import TYPE_CHECKING, Any
 
 from maxcut_bridge.backend import Answer, Backend, Task
+from maxcut_bridge.comparison import compare
+from maxcut_bridge.comparison.table import Comparison
 from maxcut_bridge.cut import Cut, cut_value
 from maxcut_bridge.errors import BackendError, InputError, LimitError, MaxCutError
 from maxcut_bridge.graph import Graph
 from maxcut_bridge.io import read_graph
+from maxcut_bridge.isolation import Worker
 from maxcut_bridge.kernel import Kernel, kernelize
+from maxcut_bridge.qubo import QuboResult, solve_qubo
 from maxcut_bridge.reduce.catalog import PAPER_RULES, RULES
 from maxcut_bridge.registry import available_backends
 from maxcut_bridge.result import Result, Status, StopReason
 from maxcut_bridge.solving import solve
+
+if TYPE_CHECKING:
+    from maxcut_bridge.composite import KernelizeComposite
+
+__version__ = "0.1.0"
+__all__ = [
+    "PAPER_RULES", "RULES", "Answer", "Backend", "BackendError", "Comparison", "Cut", "Graph", "InputError", "Kernel",
+    "KernelizeComposite", "LimitError", "MaxCutError", "QuboResult", "Result", "Status", "StopReason", "Task", "Worker",
+    "available_backends", "compare", "cut_value", "kernelize", "read_graph", "solve", "solve_qubo",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """The composite subclasses dimod's, so it loads on first use."""
+    if name != "KernelizeComposite":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from maxcut_bridge.composite import KernelizeComposite
+
+    return KernelizeComposite

@@ -98,10 +98,14 @@ class Job:
             replies.append(error)
 
 
-@atexit.register
-def _let_solvers_wind_down() -> None:
-    """A native solver that is still running when Python exits can abort the process."""
-    patience = Clock(5)
-    for thread in threading.enumerate():
-        if thread.name == _THREAD_NAME:
-            thread.join(patience.left())
+def wait_for_backends(seconds: float) -> bool:
+    """Wait for the backends that jobs have left behind, and return whether all have ended."""
+    patience = Clock(min(seconds, threading.TIMEOUT_MAX))
+    threads = [thread for thread in threading.enumerate() if thread.name == _THREAD_NAME]
+    for thread in threads:
+        thread.join(patience.left())
+    return not any(thread.is_alive() for thread in threads)
+
+
+# A native solver that is still running when Python exits can abort the process.
+atexit.register(wait_for_backends, 5)

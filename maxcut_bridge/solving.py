@@ -20,7 +20,7 @@ from maxcut_bridge.search import Search
 from maxcut_bridge.weights import to_fixed_point
 
 # The part of a time limit that the reduction may take.
-_REDUCTION_SHARE = 0.75
+REDUCTION_SHARE = 0.75
 # With decimal weights, "optimal" holds to this part of the sum of the positive weights.
 DECIMAL_TOLERANCE = 1e-9
 
@@ -53,10 +53,7 @@ def solve(
     names = catalog.select(rules)
     if kernelize not in (True, False):
         raise InputError(f"kernelize must be True or False, not {kernelize!r}; choose rules with rules=")
-    if executor is not None and not isinstance(executor, Executor):
-        raise InputError(
-            "executor must be a concurrent.futures.Executor; for Dask pass client.get_executor()"
-        )
+    check_executor(executor)
     solver = load_backend(backend)
     solver.check_options(settings.options)
     graph = G.source if isinstance(G, Kernel) else as_graph(G, weight)
@@ -66,7 +63,7 @@ def solve(
         kernel = G if kernelize and isinstance(G, Kernel) else None
         reducing = 0.0
         if kernelize and kernel is None:
-            kernel = reduce_until(_REDUCTION_SHARE * clock.limit, clock, listener, graph, names)
+            kernel = reduce_until(REDUCTION_SHARE * clock.limit, clock, listener, graph, names)
             reducing = kernel.seconds
         search_began = clock.elapsed()
         reduction = (
@@ -102,6 +99,11 @@ def solve(
     return Result(
         value, sides, graph, bound, reason, solver.name, timings, kernel, blocks, (*search.history, ended)
     )
+
+
+def check_executor(executor: object) -> None:
+    if executor is not None and not isinstance(executor, Executor):
+        raise InputError("executor must be a concurrent.futures.Executor; for Dask pass client.get_executor()")
 
 
 def check_settings(seed: int | None, threads: int | None, options: Mapping[str, Any] | None) -> Settings:

@@ -1,13 +1,7 @@
-"""The process in which Pyomo calls a solver. It answers pyomo_solver.py's requests until its input closes."""
+"""Calling a solver through Pyomo, and reading its verdict. Runs in pyomo_solver.py's worker."""
 
 import io
 import math
-import os
-import pickle
-import queue
-import signal
-import sys
-import threading
 import time
 from contextlib import redirect_stdout
 from dataclasses import dataclass, field
@@ -19,7 +13,7 @@ from maxcut_backends.formulation import Formulation
 from maxcut_backends.pyomo_model import build_model
 from maxcut_backends.relaxation import cost_unit
 from maxcut_backends.rows import Rows
-from maxcut_bridge import Answer, BackendError, Graph, InputError, MaxCutError
+from maxcut_bridge import Answer, BackendError, Graph, InputError
 
 
 @dataclass(frozen=True)
@@ -127,35 +121,3 @@ def solve(
 
 def _brief(error: Exception) -> str:
     return " ".join(str(error).split())[:300] or type(error).__name__
-
-
-def _serve() -> None:
-    replies = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)
-    requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
-
-    def listen() -> None:
-        try:
-            while True:
-                requests.put(pickle.load(sys.stdin.buffer))
-        finally:
-            # The parent has gone, and a solver must not outlive it.
-            if hasattr(os, "killpg"):
-                os.killpg(os.getpid(), signal.SIGKILL)
-            os._exit(0)
-
-    threading.Thread(target=listen, daemon=True).start()
-    while True:
-        action, name, *arguments = requests.get()
-        try:
-            reply = (check if action == "check" else solve)(name, *arguments)
-        except MaxCutError as error:
-            reply = error
-        except Exception as error:
-            reply = BackendError(f"{name} failed: {_brief(error)}")
-        replies.write(pickle.dumps(reply))
-        replies.flush()
-
-
-if __name__ == "__main__":
-    _serve()

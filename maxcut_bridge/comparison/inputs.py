@@ -1,0 +1,92 @@
+"""Naming and checking what a comparison is asked to run, before any of it runs."""
+
+import os
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from maxcut_bridge.control import check_count
+from maxcut_bridge.convert import as_graph
+from maxcut_bridge.errors import BackendError, InputError
+from maxcut_bridge.graph import Graph
+from maxcut_bridge.kernel import Kernel
+from maxcut_bridge.registry import load_backend
+
+
+def named_instances(instances: Any, weight: str | None) -> dict[str, Graph | Kernel]:
+    # A dictionary-of-keys sparse matrix is a Mapping too.
+    if isinstance(instances, Mapping) and not hasattr(instances, "shape"):
+        names, sources = list(map(str, instances)), list(instances.values())
+    else:
+        if isinstance(instances, Iterable) and iter(instances) is instances:
+            instances = list(instances)
+        sources = list(instances) if _is_collection(instances) else [instances]
+        names = list(map(_instance_name, sources))
+    if not sources:
+        raise InputError("there is no instance to compare on")
+    problems = [source if isinstance(source, Kernel) else as_graph(source, weight) for source in sources]
+    return dict(zip(distinct(names), problems, strict=True))
+
+
+def _is_collection(instances: Any) -> bool:
+    """A list of edges is one graph."""
+    if not isinstance(instances, list | tuple) or not instances:
+        return False
+    first = instances[0]
+    if isinstance(first, list):
+        return all(isinstance(edge, list | tuple) for edge in first)
+    return not isinstance(first, tuple) and getattr(first, "ndim", 2) == 2
+
+
+def _instance_name(source: Any) -> str:
+    if isinstance(source, str | os.PathLike):
+        return Path(os.fspath(source).removesuffix(".gz")).stem
+    return str(getattr(source, "name", "") or "graph")
+
+
+def distinct(names: Sequence[str]) -> list[str]:
+    """Repeated names are numbered."""
+    counts, result = Counter(names), dict.fromkeys(names[:0])
+    for name in names:
+        number, candidate = 0, name
+        while candidate in result or counts[candidate] > (candidate == name):
+            number += 1
+            candidate = f"{name} {number}"
+        result[candidate] = None
+    return list(result)
+
+
+def named_backends(backends: Any, options: Mapping[str, Any]) -> dict[str, tuple[Any, Mapping[str, Any]]]:
+    """{name: (backend, its options)}. `options` is for all backends, or holds a dictionary for each by name."""
+    if not isinstance(backends, Mapping):
+        chosen = [backends] if isinstance(backends, str) or not isinstance(backends, Iterable) else list(backends)
+        names = [backend if isinstance(backend, str) else load_backend(backend).name for backend in chosen]
+        backends = dict(zip(distinct(names), chosen, strict=True))
+    if not backends:
+        raise InputError("there is no backend to compare")
+    is_by_name = all(name in backends and isinstance(value, Mapping) for name, value in options.items())
+    named = {str(name): (backend, options.get(name, {}) if is_by_name else options) for name, backend in backends.items()}
+    for backend, own in named.values():
+        # A backend that cannot run gets rows that say so. A misspelling stops the comparison now.
+        with suppress(BackendError):
+            load_backend(backend).check_options(own)
+    return named
+
+
+def chosen_seeds(seed: int | None, repeats: int, seeds: Iterable[int] | None) -> list[int]:
+    if seeds is None:
+        first = 0 if seed is None else check_count("seed", seed, 0)
+        return list(range(first, first + check_count("repeats", repeats, 1)))
+    chosen = [check_count("a seed", each, 0) for each in seeds] if isinstance(seeds, Iterable) else []
+    if not chosen or len(set(chosen)) < len(chosen) or seed is not None or repeats not in (1, len(chosen)):
+        raise InputError("give seeds as a list of distinct numbers, or give seed and repeats")
+    return chosen
+
+
+def chosen_modes(kernelize: Any) -> list[bool]:
+    modes = list(kernelize) if isinstance(kernelize, list | tuple) else [kernelize]
+    if not modes or any(mode not in (True, False) for mode in modes):
+        raise InputError(f"kernelize must be True, False or (True, False), not {kernelize!r}")
+    return list(dict.fromkeys(map(bool, modes)))

@@ -1,0 +1,91 @@
+"""Making one row, whatever the backend does."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import cloudpickle
+
+from maxcut_bridge.comparison.row import Row
+from maxcut_bridge.control import Clock
+from maxcut_bridge.errors import MaxCutError, one_line
+from maxcut_bridge.graph import Graph
+from maxcut_bridge.isolation import Worker
+from maxcut_bridge.job import wait_for_backends
+from maxcut_bridge.kernel import Kernel
+from maxcut_bridge.registry import load_backend
+from maxcut_bridge.solving import solve
+
+_LOADING_SECONDS = 120
+# A backend hangs if it is still running this long, plus a tenth of the limit, after its time is up.
+_PATIENCE_SECONDS = 3
+
+
+@dataclass(frozen=True)
+class Run:
+    """`row` says what is known beforehand. `keywords` go to `solve`."""
+
+    row: Row
+    problem: Graph | Kernel
+    backend: Any
+    time_limit: float
+    keywords: dict[str, Any]
+
+    @property
+    def patience(self) -> float:
+        return _PATIENCE_SECONDS + 0.1 * self.time_limit
+
+    def failed(self, cause: str) -> Row:
+        return replace(self.row, error=cause)
+
+    def prepare(self) -> None:
+        load_backend(self.backend).prepare()
+
+    def here(self, watch_for_hang: bool = False) -> Row:
+        reducing = self.problem.seconds if isinstance(self.problem, Kernel) else 0.0
+        try:
+            self.prepare()
+            result = solve(
+                self.problem,
+                self.backend,
+                self.row.kernelized,
+                time_limit=max(0.0, self.time_limit - reducing),
+                seed=self.row.seed,
+                **self.keywords,
+            )
+        except Exception as error:
+            return self.failed(one_line(error))
+        hangs = watch_for_hang and not wait_for_backends(self.patience)
+        return replace(
+            self.row,
+            value=result.value,
+            upper_bound=result.upper_bound,
+            status=result.status,
+            stop_reason=result.stop_reason,
+            timings=replace(result.timings, kernelize=reducing, total=result.timings.total + reducing),
+            history=tuple(replace(moment, seconds=moment.seconds + reducing) for moment in result.history),
+            error=_HANGS if hangs else None,
+        )
+
+
+_HANGS = "the backend hangs: it did not stop at the time limit"
+
+
+def run_isolated(pickled_run: bytes, comparison: Clock) -> Row:
+    """Takes the run as cloudpickle's bytes, so that any executor can carry a backend defined in a notebook."""
+    run: Run = cloudpickle.loads(pickled_run)
+    with Worker.borrow() as worker:
+
+        def call(seconds: float, *request: Any) -> Any:
+            clock = Clock(seconds)
+            return worker.call(*request, should_stop=lambda: comparison.interrupted or clock.left() <= 0)
+
+        try:
+            call(_LOADING_SECONDS, run.prepare)
+            row = call(run.time_limit + run.patience + 2, run.here, True)
+        except TimeoutError:
+            return run.failed(_HANGS)
+        except MaxCutError as error:
+            return run.failed(str(error))
+        if row.error:
+            worker.close()
+        return row

@@ -1,0 +1,132 @@
+"""What `compare` returns, and the forms it can take."""
+
+import csv
+import io
+import json
+import os
+import re
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, fields
+from pathlib import Path
+from typing import Any
+
+from maxcut_bridge.comparison import display
+from maxcut_bridge.comparison.analysis import Summary, summarise
+from maxcut_bridge.comparison.row import Row
+from maxcut_bridge.errors import InputError, MaxCutError
+from maxcut_bridge.files import replacing
+
+Destination = str | os.PathLike[str] | None
+
+TABLE_SUFFIXES = (".csv", ".json", ".md", ".html")
+# What a spreadsheet would take for a formula, a number, a date or a truth value.
+_NOT_TEXT = re.compile(
+    r"\s*[-=+@].*|[\t\r].*|(?=.*\d)[-+\d\s.,:/%$e()]+|true|false"
+    r"|\d*[-/ ]?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[-/ ]?\d+",
+    re.IGNORECASE | re.DOTALL,
+)
+
+
+@dataclass(frozen=True, repr=False)
+class Comparison:
+    """Each `to_...` method returns text, and writes it too if given a path."""
+
+    rows: tuple[Row, ...]
+    settings: dict[str, Any]
+    machine: str
+    versions: dict[str, str]
+    interrupted: bool = False
+
+    @property
+    def conflicts(self) -> list[str]:
+        """Proofs that disagree, and cuts above another run's bound."""
+        return list(dict.fromkeys(row.conflict for row in self.rows if row.conflict))
+
+    @property
+    def summary(self) -> list[Summary]:
+        return summarise(self.rows, self.settings["time_limit"])
+
+    def to_pandas(self) -> Any:
+        try:
+            import pandas
+        except ModuleNotFoundError:
+            raise MaxCutError("to_pandas needs pandas; install it with pip") from None
+        frame = pandas.DataFrame(list(map(_record, self.rows)))
+        frame.attrs.update(machine=self.machine, versions=self.versions, settings=self.settings)
+        return frame
+
+    def to_csv(self, path: Destination = None) -> str:
+        """Text that a spreadsheet would misread gets a leading apostrophe."""
+        text, context = io.StringIO(), {"machine": self.machine, "versions": self._versions_line()}
+        writer = csv.writer(text)
+        writer.writerow([*_record(Row("", "", False, 0, 0, 0)), *context])
+        for row in self.rows:
+            cells = (_record(row) | context).values()
+            writer.writerow(f"'{cell}" if isinstance(cell, str) and _NOT_TEXT.fullmatch(cell) else cell for cell in cells)
+        return _written(text.getvalue(), path)
+
+    def to_json(self, path: Destination = None) -> str:
+        content = {
+            "settings": self.settings,
+            "machine": self.machine,
+            "versions": self.versions,
+            "interrupted": self.interrupted,
+            "conflicts": self.conflicts,
+            "summary": list(map(asdict, self.summary)),
+            "rows": list(map(_record, self.rows)),
+        }
+        return _written(json.dumps(content, indent=1) + "\n", path)
+
+    def to_markdown(self, path: Destination = None) -> str:
+        return _written(self._report().markdown(), path)
+
+    def to_html(self, path: Destination = None) -> str:
+        return _written(self._report().html(), path)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the form that the suffix names: .csv, .json, .md or .html."""
+        writers: list[Callable[[Destination], str]] = [self.to_csv, self.to_json, self.to_markdown, self.to_html]
+        writers[TABLE_SUFFIXES.index(table_suffix(path))](path)
+
+    def _versions_line(self) -> str:
+        return ", ".join(f"{name} {number}" for name, number in self.versions.items())
+
+    def _report(self) -> display.Report:
+        limit = self.settings["time_limit"]
+        notes = ["Interrupted: some runs are missing."] * self.interrupted
+        notes += dict.fromkeys(f"{row.instance}, {row.method}: {row.error}" for row in self.rows if row.error)
+        notes.append(f"Time limit {'none' if limit is None else f'{limit:g} s'}. {self.machine}. {self._versions_line()}.")
+        return display.Report(self.rows, self.summary, self.conflicts, notes)
+
+    def _repr_html_(self) -> str:
+        return self.to_html()
+
+    def __rich__(self) -> Any:
+        return self._report().terminal()
+
+    def __repr__(self) -> str:
+        return self._report().plain()
+
+
+def table_suffix(path: str | os.PathLike[str]) -> str:
+    if (suffix := Path(path).suffix.lower()) not in TABLE_SUFFIXES:
+        raise InputError(f"cannot tell what to write to {path}; end its name with {', '.join(TABLE_SUFFIXES)}")
+    return suffix
+
+
+def _record(row: Row) -> dict[str, Any]:
+    record: dict[str, Any] = {}
+    for name in (field.name for field in fields(row) if field.name != "history"):
+        value = getattr(row, name)
+        if name == "timings":
+            record |= {f"{phase}_seconds": seconds for phase, seconds in asdict(value).items()}
+        else:
+            record[name] = str(value) if isinstance(value, str) else value
+    return record
+
+
+def _written(text: str, path: Destination) -> str:
+    if path is not None:
+        with replacing(path) as scratch:
+            scratch.write_text(text, encoding="utf-8", errors="replace", newline="")
+    return text

@@ -1,0 +1,148 @@
+"""Calling a function in a child process, so that a crash or a hang ends only that process.
+
+Requests and replies are pickled over the child's own pipes; no file is ever unpickled.
+"""
+
+import atexit
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import cloudpickle
+
+from maxcut_bridge.errors import BackendError, MaxCutError, one_line
+
+_POLL_SECONDS = 0.02
+_START = "import sys; sys.path[:] = sys.argv[1:]; from maxcut_bridge.isolation import _serve; _serve()"
+
+
+class Worker:
+    """A child process, which `Worker.borrow()` lends."""
+
+    def __init__(self) -> None:
+        self._folder = tempfile.TemporaryDirectory(prefix="maxcut-bridge-", ignore_cleanup_errors=True)
+        self._surroundings = _surroundings()
+        self._process = subprocess.Popen(
+            [sys.executable, "-c", _START, *map(str, sys.path)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env=os.environ | {"TMPDIR": self._folder.name},
+            # A group of its own: Ctrl-C does not reach it, and one signal ends it with its solver.
+            start_new_session=True,
+        )
+
+    @classmethod
+    @contextmanager
+    def borrow(cls) -> Iterator["Worker"]:
+        """Starting a process takes longer than solving a small graph, so idle workers are kept."""
+        worker = _take_idle() or cls()
+        try:
+            yield worker
+        finally:
+            if worker._process.poll() is None:
+                _idle.append(worker)
+            else:
+                worker.close()
+
+    def call(self, function: Callable[..., Any], *arguments: Any, should_stop: Callable[[], bool] = lambda: False) -> Any:
+        """Raises `TimeoutError` if told to stop first, and `BackendError` if the function or its process fails."""
+        request = pickle.dumps(cloudpickle.dumps((function, arguments)))
+        with ThreadPoolExecutor(1) as pool:
+            exchange = pool.submit(self._exchange, request)
+            try:
+                while not wait([exchange], _POLL_SECONDS).done and not should_stop():
+                    pass
+            finally:
+                if abandoned := not exchange.done():
+                    self._kill()
+        if abandoned:
+            raise TimeoutError
+        if exchange.exception():
+            with suppress(subprocess.TimeoutExpired):
+                self._process.wait(1)
+            self._kill()
+            raise BackendError(f"the solver's process crashed, with exit code {self._process.returncode}")
+        if isinstance(reply := exchange.result(), MaxCutError):
+            raise reply
+        return reply
+
+    def _exchange(self, request: bytes) -> Any:
+        assert self._process.stdin and self._process.stdout
+        self._process.stdin.write(request)
+        self._process.stdin.flush()
+        return pickle.load(self._process.stdout)
+
+    def _kill(self) -> None:
+        if hasattr(os, "killpg") and self._process.returncode is None:
+            with suppress(OSError):
+                os.killpg(self._process.pid, signal.SIGKILL)
+        self._process.kill()
+        self._process.wait()
+
+    def close(self) -> None:
+        with suppress(OSError), self._process:
+            self._kill()
+        self._folder.cleanup()
+
+
+_idle: list[Worker] = []
+
+
+def _surroundings() -> tuple[Any, ...]:
+    """A worker serves only the process that started it, and finds programs and modules as they then stood."""
+    return os.getpid(), dict(os.environ), list(sys.path), Path.cwd()
+
+
+def _take_idle() -> Worker | None:
+    with suppress(IndexError):
+        while True:
+            worker = _idle.pop()
+            if worker._surroundings == _surroundings() and worker._process.poll() is None:
+                return worker
+            if worker._surroundings[0] == os.getpid():
+                worker.close()
+    return None
+
+
+@atexit.register
+def _close_idle() -> None:
+    while worker := _take_idle():
+        worker.close()
+
+
+def _serve() -> None:
+    incoming, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+
+    def listen() -> None:
+        try:
+            while True:
+                requests.put(pickle.load(incoming))
+        finally:
+            # The parent has gone, and a solver must not outlive it.
+            if hasattr(os, "killpg"):
+                os.killpg(os.getpid(), signal.SIGKILL)
+            os._exit(0)
+
+    threading.Thread(target=listen, daemon=True).start()
+    while True:
+        try:
+            function, arguments = pickle.loads(requests.get())
+            reply = cloudpickle.dumps(function(*arguments))
+        except BaseException as error:
+            reply = cloudpickle.dumps(error if isinstance(error, MaxCutError) else BackendError(one_line(error)))
+        replies.write(reply)
+        replies.flush()

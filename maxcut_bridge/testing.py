@@ -1,0 +1,119 @@
+"""The checks that every backend must pass. Call `check_backend`, or parametrize a test over `CHECKS`.
+
+Each check takes a backend in any form that `solve` does, and raises `AssertionError` if it fails. A heuristic
+must find the optimum of graphs of a dozen vertices; an exact backend must prove it too.
+"""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+
+from maxcut_bridge.cut import cut_value
+from maxcut_bridge.errors import InputError, LimitError
+from maxcut_bridge.graph import Graph
+from maxcut_bridge.job import wait_for_backends
+from maxcut_bridge.registry import load_backend
+from maxcut_bridge.result import Result, Status
+from maxcut_bridge.solving import solve
+
+__all__ = ["CHECKS", "check_backend"]
+
+
+def _random_graph(n: int, density: float, weights: Any, seed: int) -> Graph:
+    rng = np.random.default_rng(seed)
+    u, v = np.nonzero(np.triu(rng.random((n, n)) < density, 1))
+    return Graph(n, u, v, rng.choice(weights, len(u)))
+
+
+def _brute_force(graph: Graph) -> Any:
+    cuts = np.arange(1 << graph.n_vertices)[:, None]
+    return (((cuts >> graph.u ^ cuts >> graph.v) & 1) @ graph.weights).max()
+
+
+def _expect(holds: object, what: str, result: Result | None = None) -> None:
+    if not holds:
+        raise AssertionError(f"expected {what}" + (f", got {result}" if result else ""))
+
+
+def _expect_optimum(backend: Any, graph: Graph, **keywords: Any) -> None:
+    result, optimum = solve(graph, backend, **keywords), _brute_force(graph)
+    noise = 0 if graph.is_integer else 1e-9 * np.abs(graph.weights).sum()
+    _expect(result.value == cut_value(graph, result.partition), "the value to be that of the partition", result)
+    _expect(abs(result.value - optimum) <= noise, f"the optimum {optimum}", result)
+    _expect(result.upper_bound >= optimum - noise, f"a bound of at least {optimum}", result)
+    _expect(result.status is Status.OPTIMAL or not load_backend(backend).exact, "a proof", result)
+
+
+def unit_weights(backend: Any) -> None:
+    for seed in range(4):
+        _expect_optimum(backend, _random_graph(12, 0.6, [1], seed), kernelize=False)
+
+
+def signed_and_zero_weights(backend: Any) -> None:
+    for seed in range(4):
+        _expect_optimum(backend, _random_graph(12, 0.7, range(-9, 10), seed), kernelize=False)
+
+
+def tiny_huge_and_decimal_weights(backend: Any) -> None:
+    graph = _random_graph(11, 0.8, range(-20, 60), 1)
+    for factor in (1e-9, 0.37, 10**9, 1e9):
+        _expect_optimum(backend, Graph(11, graph.u, graph.v, graph.weights * factor), kernelize=False)
+
+
+def degenerate_graphs(backend: Any) -> None:
+    triangles = Graph(8, [0, 0, 1, 4, 4, 5], [1, 2, 2, 5, 6, 6])
+    for graph in (Graph(0), Graph(3), Graph(2, [0], [1]), Graph(2, [0], [1], [-1]), Graph(2, [0], [1], [0]), triangles):
+        _expect_optimum(backend, graph, kernelize=False)
+
+
+def blocks_of_a_kernel(backend: Any) -> None:
+    block = _random_graph(7, 0.9, range(-3, 9), 2)
+    graph = Graph(13, np.r_[block.u, block.u + 6], np.r_[block.v, block.v + 6], np.tile(block.weights, 2))
+    _expect_optimum(backend, graph, rules=["two_path"])
+
+
+def short_time_limits(backend: Any) -> None:
+    graph = _random_graph(120, 0.2, [1, 1, -1], 3)
+    known = solve(graph, time_limit=0.1)
+    for time_limit in (0, 0.3):
+        try:
+            result = solve(graph, backend, time_limit=time_limit, initial=known.partition)
+        except LimitError:
+            _expect(time_limit, "a cut at a time limit of zero")
+            continue
+        _expect(result.value >= known.value, "a cut no worse than the initial one", result)
+        _expect(result.status is Status.FEASIBLE, "no claim of a proof on a graph far too hard", result)
+        _expect(wait_for_backends(60), "the backend to stop once task.should_stop() is true")
+
+
+def misspelled_option(backend: Any) -> None:
+    try:
+        solve(Graph(2, [0], [1]), backend, options={"no_such_option": 1})
+    except InputError:
+        return
+    _expect(False, "an InputError for an unknown option")
+
+
+def calls_from_two_threads(backend: Any) -> None:
+    graphs = [_random_graph(11, 0.7, [1, 2, -1], seed) for seed in range(4)]
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(lambda graph: _expect_optimum(backend, graph, kernelize=False), graphs))
+
+
+CHECKS: tuple[Callable[[Any], None], ...] = (
+    unit_weights,
+    signed_and_zero_weights,
+    tiny_huge_and_decimal_weights,
+    degenerate_graphs,
+    blocks_of_a_kernel,
+    short_time_limits,
+    misspelled_option,
+    calls_from_two_threads,
+)
+
+
+def check_backend(backend: Any) -> None:
+    for check in CHECKS:
+        check(backend)
