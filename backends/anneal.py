@@ -27,8 +27,12 @@ class AnnealBackend(Backend):
         super().check_options(options)
         require_count(options, "num_reads", "num_sweeps")
         betas = np.asarray(options.get("beta_range", (1, 1)), dtype=object)
-        if betas.shape != (2,) or not all(isinstance(beta, int | float) and 0 < beta < np.inf for beta in betas):
-            raise InputError("the option beta_range must be two positive numbers, the first and last inverse temperature")
+        if betas.shape != (2,) or not all(
+            isinstance(beta, int | float) and 0 < beta < np.inf for beta in betas
+        ):
+            raise InputError(
+                "the option beta_range must be two positive numbers, the first and last inverse temperature"
+            )
 
     def solve(self, task: Task) -> Answer:
         options = task.options
@@ -47,7 +51,12 @@ class AnnealBackend(Backend):
 
 
 def _anneal(
-    task: Task, bqm: dimod.BinaryQuadraticModel, hot: float, cold: float, rng: np.random.Generator, n_sweeps: int
+    task: Task,
+    bqm: dimod.BinaryQuadraticModel,
+    hot: float,
+    cold: float,
+    rng: np.random.Generator,
+    n_sweeps: int,
 ) -> int:
     n_steps = min(n_sweeps, 1_000_000)
     schedule, repeats = np.r_[np.geomspace(hot, cold, n_steps), [100 * cold] * 3], n_sweeps // n_steps

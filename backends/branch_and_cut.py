@@ -7,9 +7,11 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from maxcut_backends.relaxation import Relaxation, P
+from maxcut_backends.relaxation import Relaxation
 
 FREE = -1
+# A node branches once a round of inequalities closes less than this part of its gap.
+_MIN_PROGRESS = 0.15
 
 
 class BranchAndCut:
@@ -17,12 +19,10 @@ class BranchAndCut:
 
     def __init__(self, relaxation: Relaxation) -> None:
         self.lp, self.task = relaxation, relaxation.task
-        self.weights = np.abs(relaxation.weights)
         self.serial = itertools.count()
         self.nodes: list[tuple[float, int, bytes]] = []
         # The highest bound of any part of the search that was given up.
         self.closed = self.task.value
-        self.n=0
         self._push(relaxation.bound, np.full(self.task.graph.n_edges, FREE, np.int8))
 
     @property
@@ -35,7 +35,6 @@ class BranchAndCut:
             bound, _, packed = heapq.heappop(self.nodes)
             bits = np.unpackbits(np.frombuffer(packed, np.uint8)).astype(np.int8)[: 2 * task.graph.n_edges]
             self._explore(-bound, bits[0::2] + bits[1::2] - 1)
-            self.n+=1
             task.prove(max(task.value, self.closed, task.round_bound(self.bound)))
 
     def _push(self, bound: float, state: NDArray[np.int8]) -> None:
@@ -51,7 +50,7 @@ class BranchAndCut:
         while not lp.is_beaten() and not task.should_stop() and lp.add_violated():
             before = lp.bound
             lp.solve()
-            if before - lp.bound < P("TAIL",0.1) * (lp.bound - task.value - task.step):
+            if before - lp.bound < _MIN_PROGRESS * (lp.bound - task.value - task.step):
                 break
         bound = min(bound, lp.bound)
         if not lp.is_beaten():
@@ -60,7 +59,9 @@ class BranchAndCut:
             self.closed = max(self.closed, task.round_bound(bound))
             return
         # Placing one of these edges against its reduced cost cannot beat the best cut.
-        decided = (state == FREE) & (lp.bound - np.abs(lp.reduced_costs) + task.margin < task.value + task.step)
+        decided = (state == FREE) & (
+            lp.bound - np.abs(lp.reduced_costs) + task.margin < task.value + task.step
+        )
         state[decided] = lp.reduced_costs[decided] > 0
         if (state != FREE).all():
             self._complete(state)
@@ -78,18 +79,10 @@ class BranchAndCut:
         return bool(((sides[graph.u[fixed]] ^ sides[graph.v[fixed]]) == state[fixed]).all())
 
     def _choose(self, state: NDArray[np.int8]) -> int:
+        """The free edge that is most in doubt, bears most of the bound, and joins two vertices of that kind."""
         lp, graph = self.lp, self.task.graph
         doubt = np.minimum(lp.y, 1 - lp.y) + 1e-9
-        mode=P("BR",0)
-        if mode==0: score = doubt*self.weights
-        elif mode==1:
-            at = np.bincount(np.r_[graph.u, graph.v], np.tile(doubt*self.weights,2))
-            score = doubt**P("DP",1)*np.minimum(at[graph.u],at[graph.v])
-        elif mode==2:
-            load = np.bincount(lp.rows.edge, np.repeat(lp.duals, lp.rows.length), len(doubt))
-            score = doubt**P("DP",1)*load
-        elif mode==3:
-            load = np.bincount(lp.rows.edge, np.repeat(lp.duals, lp.rows.length), len(doubt))
-            at = np.bincount(np.r_[graph.u, graph.v], np.tile(doubt*load,2))
-            score = doubt**P("DP",1)*load*np.minimum(at[graph.u],at[graph.v])
+        load = doubt * np.bincount(lp.rows.edge, np.repeat(lp.duals, lp.rows.length), len(doubt))
+        at_vertex = np.bincount(np.r_[graph.u, graph.v], np.tile(load, 2))
+        score = doubt * load * np.minimum(at_vertex[graph.u], at_vertex[graph.v])
         return int(np.where(state == FREE, score, -1).argmax())

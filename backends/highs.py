@@ -20,7 +20,13 @@ from maxcut_bridge import Answer, BackendError, InputError
 _Status = highspy.HighsModelStatus
 _CUT_SHORT = (_Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit, _Status.kObjectiveTarget)
 # With these, HiGHS would solve another problem, or call a bound proved that is not.
-_UNSAFE_OPTIONS = ("solve_relaxation", "objective_bound", "infinite_cost", "infinite_bound", "user_objective_scale")
+_UNSAFE_OPTIONS = (
+    "solve_relaxation",
+    "objective_bound",
+    "infinite_cost",
+    "infinite_bound",
+    "user_objective_scale",
+)
 # Pyomo keeps process-wide state while it builds and compiles.
 _PYOMO_LOCK = threading.Lock()
 
@@ -80,7 +86,9 @@ class HighsBackend(ModelBackend):
         bound = -solver.getInfo().mip_dual_bound * unit
         return Answer(
             sides_in(solution.col_value) if solution.value_valid else None,
-            bound if math.isfinite(bound) and solver.getInfo().mip_node_count > 0 or status == _Status.kOptimal else None,
+            bound
+            if (math.isfinite(bound) and solver.getInfo().mip_node_count > 0) or status == _Status.kOptimal
+            else None,
             out_of_time=status == _Status.kTimeLimit,
         )
 
@@ -105,14 +113,26 @@ def _load(solver: highspy.Highs, matrix: Any, has_start: bool) -> None:
     columns, rows = matrix.columns, matrix.A.tocsr()
     everyone = np.arange(len(columns), dtype=np.int32)
     statuses = [
-        solver.addVars(len(columns), np.zeros(len(columns)), np.array([column.ub for column in columns], float)),
+        solver.addVars(
+            len(columns), np.zeros(len(columns)), np.array([column.ub for column in columns], float)
+        ),
         solver.changeColsCost(len(columns), everyone, matrix.c.toarray()[0]),
-        solver.changeColsIntegrality(len(columns), everyone, np.array([c.is_integer() for c in columns], np.uint8)),
+        solver.changeColsIntegrality(
+            len(columns), everyone, np.array([c.is_integer() for c in columns], np.uint8)
+        ),
         solver.addRows(
-            rows.shape[0], np.full(rows.shape[0], -np.inf), matrix.rhs, rows.nnz, rows.indptr, rows.indices, rows.data
+            rows.shape[0],
+            np.full(rows.shape[0], -np.inf),
+            matrix.rhs,
+            rows.nnz,
+            rows.indptr,
+            rows.indices,
+            rows.data,
         ),
     ]
     if has_start:
-        statuses.append(solver.setSolution(len(columns), everyone, np.array([c.value for c in columns], float)))
+        statuses.append(
+            solver.setSolution(len(columns), everyone, np.array([c.value for c in columns], float))
+        )
     if highspy.HighsStatus.kError in statuses:
         raise BackendError("HiGHS refused the model")

@@ -74,7 +74,13 @@ class LocalSearch:
             part = schedule[first : first + stride]
             offsets = self.rng.integers(_NOISE_OFFSETS, size=len(part))
             sweep(
-                self.start.data, self.neighbour.data, self.weight.data, spins.data, part.data, self.noise.data, offsets.data
+                self.start.data,
+                self.neighbour.data,
+                self.weight.data,
+                spins.data,
+                part.data,
+                self.noise.data,
+                offsets.data,
             )
             if self.task.should_stop():
                 break

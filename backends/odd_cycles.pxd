@@ -3,9 +3,10 @@ cimport cython
 from maxcut_backends.finder cimport Finder
 
 cdef double TOLL
+cdef int PER_SOURCE
 
 cdef class CycleFinder(Finder):
-    cdef public int reach, per_source
+    cdef public int reach
     cdef double[::1] distance
     cdef int[::1] parent, via, branch, parity, heap, place
     cdef long long[::1] seen

@@ -8,22 +8,24 @@ from maxcut_backends.finder import Finder
 
 # Added to each edge's length, so that of two equally violated cycles the shorter is found.
 TOLL = 1e-4
+PER_SOURCE = 8
 
 
 class CycleFinder(Finder):
     """An edge costs 1 - y in F and y outside it, and a cycle that costs under 1 is violated.
 
     The cheapest such cycle is two branches of a shortest-path tree and an edge between them, and neither branch
-    is longer than a half. A search ends after `reach` vertices or `per_source` cycles.
+    is longer than a half. A search ends after `reach` vertices or PER_SOURCE cycles.
     """
 
     def __init__(self, graph: Any) -> None:
         Finder.__init__(self, graph)
         n = graph.n_vertices
         self.reach = n
-        self.per_source = 2
         self.distance = np.zeros(n).data
-        self.parent, self.via, self.branch, self.parity, self.heap = map(memoryview, np.zeros((5, n), np.int32))
+        self.parent, self.via, self.branch, self.parity, self.heap = map(
+            memoryview, np.zeros((5, n), np.int32)
+        )
         # A vertex's place in the heap, or -1 once it is settled; valid only if `seen` holds this search's stamp.
         self.place = np.zeros(n, np.int32).data
         self.seen = np.zeros(n, np.int64).data
@@ -40,7 +42,7 @@ class CycleFinder(Finder):
         self.parity[source] = 0
         n_found = 0
         for _ in range(self.reach):
-            if self.size == 0 or n_found >= self.per_source:
+            if self.size == 0 or n_found >= PER_SOURCE:
                 return
             x = self._pop()
             self.work += self.start[x + 1] - self.start[x]
@@ -48,7 +50,7 @@ class CycleFinder(Finder):
                 z = self.neighbour[p]
                 if self.seen[z] != self.stamp or self.place[z] >= 0:
                     self._relax(x, z, self.edge[p])
-                elif n_found < self.per_source and z != self.parent[x] and self.branch[z] != self.branch[x]:
+                elif n_found < PER_SOURCE and z != self.parent[x] and self.branch[z] != self.branch[x]:
                     n_found += self._close(x, z, self.edge[p])
 
     def _relax(self, x: int, z: int, e: int) -> None:
@@ -72,7 +74,10 @@ class CycleFinder(Finder):
 
     def _close(self, x: int, z: int, e: int) -> int:
         in_f = 1 ^ self.parity[x] ^ self.parity[z]
-        if self.distance[x] + self.distance[z] + (1 - self.y[e] if in_f else self.y[e]) > 1 - self.min_violation:
+        if (
+            self.distance[x] + self.distance[z] + (1 - self.y[e] if in_f else self.y[e])
+            > 1 - self.min_violation
+        ):
             return 0
         self.add_entry(e, 2 * in_f - 1)
         self.end_row(in_f + self._add_branch(x) + self._add_branch(z) - 1)
@@ -103,7 +108,10 @@ class CycleFinder(Finder):
         i = 0
         while 2 * i + 1 < self.size:
             child = 2 * i + 1
-            if child + 1 < self.size and self.distance[self.heap[child + 1]] < self.distance[self.heap[child]]:
+            if (
+                child + 1 < self.size
+                and self.distance[self.heap[child + 1]] < self.distance[self.heap[child]]
+            ):
                 child += 1
             if self.distance[self.heap[child]] >= self.distance[last]:
                 break

@@ -39,16 +39,31 @@ _DIALECTS = {
         "install it with 'pip install pyscipopt'",
         {"seconds": "limits/time", "seed": "randomization/randomseedshift"},
     ),
-    "highs": Dialect("install it with 'pip install highspy'", {"seconds": "time_limit", "seed": "random_seed"}, {"mip_rel_gap": 0}),
+    "highs": Dialect(
+        "install it with 'pip install highspy'",
+        {"seconds": "time_limit", "seed": "random_seed"},
+        {"mip_rel_gap": 0},
+    ),
     "gurobi": Dialect(
-        "install it with 'pip install gurobipy'", {"seconds": "TimeLimit", "seed": "Seed", "threads": "Threads"}, {"MIPGap": 0}
+        "install it with 'pip install gurobipy'",
+        {"seconds": "TimeLimit", "seed": "Seed", "threads": "Threads"},
+        {"MIPGap": 0},
     ),
     "cplex": Dialect(
-        "install it with 'pip install cplex'", {"seconds": "timelimit", "threads": "threads"}, {"mip_tolerances_mipgap": 0}
+        "install it with 'pip install cplex'",
+        {"seconds": "timelimit", "threads": "threads"},
+        {"mip_tolerances_mipgap": 0},
     ),
 }
 _End = pyo.TerminationCondition
-_CUT_SHORT = (_End.maxTimeLimit, _End.maxIterations, _End.maxEvaluations, _End.feasible, _End.intermediateNonInteger, _End.noSolution)
+_CUT_SHORT = (
+    _End.maxTimeLimit,
+    _End.maxIterations,
+    _End.maxEvaluations,
+    _End.feasible,
+    _End.intermediateNonInteger,
+    _End.noSolution,
+)
 # Bounds are read from logs, which may show as few as six digits.
 _PRINTED_PRECISION = 1e-5
 
@@ -64,7 +79,9 @@ def _open(name: str) -> Any:
         if solver.available(exception_flag=False):
             return solver
     if name not in pyo.SolverFactory:
-        raise BackendError(f"Pyomo knows no solver {name!r}; install it and put it on the PATH, or try cbc, glpk or scip")
+        raise BackendError(
+            f"Pyomo knows no solver {name!r}; install it and put it on the PATH, or try cbc, glpk or scip"
+        )
     raise BackendError(f"the solver {name!r} is not installed; {_dialect(name).install}")
 
 
@@ -79,7 +96,10 @@ def check(name: str, options: dict[str, Any]) -> None:
                 _open(name).solve(model, options={option: value}, load_solutions=False, tee=True)
         except Exception as error:
             raise InputError(f"{name} refuses the option {option}={value!r}: {_brief(error)}") from None
-        if any(complaint in log.getvalue() for complaint in ("No match for", "Short match for", "Multiple matches")):
+        if any(
+            complaint in log.getvalue()
+            for complaint in ("No match for", "Short match for", "Multiple matches")
+        ):
             raise InputError(f"unknown {name} option {option!r}; see the solver's manual")
 
 
@@ -99,7 +119,10 @@ def solve(
     settings = {dialect.names[wish]: value for wish, value in wishes.items() if wish in dialect.names}
     can_start = formulation.start is not None and getattr(solver, "warm_start_capable", lambda: False)()
     results = solver.solve(
-        model, options=settings | dialect.no_gap | options, load_solutions=False, **{"warmstart": True} if can_start else {}
+        model,
+        options=settings | dialect.no_gap | options,
+        load_solutions=False,
+        **{"warmstart": True} if can_start else {},
     )
     ending = results.solver.termination_condition
     if ending != _End.optimal and ending not in _CUT_SHORT:

@@ -13,11 +13,12 @@ from maxcut_backends.odd_cycles import CycleFinder
 from maxcut_backends.rows import Rows
 from maxcut_bridge import Graph, Task
 
-import os
-P=lambda k,d: float(os.environ.get(k,d))
-_MIN_VIOLATION = P("MV",0.01)
-_MAX_IDLE_SOLVES = P("IDLE",2)
-_FIRST_REACH = int(P("REACH",32))
+_MIN_CYCLE_VIOLATION = 0.01
+_MIN_CLIQUE_VIOLATION = 0.1
+# The LP takes nearly all the time, and is fastest with few, short rows. So slack rows soon go, and searches
+# start near their source.
+_MAX_IDLE_SOLVES = 1
+_FIRST_REACH = 8
 
 
 def cost_unit(graph: Graph) -> float:
@@ -35,7 +36,6 @@ class Relaxation:
         self.task, self.search, graph = task, search, task.graph
         self.cycles, self.cliques = CycleFinder(graph), CliqueFinder(graph)
         self.cycles.reach = _FIRST_REACH
-        self.cycles.per_source = int(P("PS",2))
         self.rows, self.idle = Rows.join(), np.zeros(0, np.int32)
         self.duals = np.zeros(0)
         self.weights, self.unit = graph.weights.astype(np.float64), cost_unit(graph)
@@ -45,11 +45,15 @@ class Relaxation:
         self.deadline = math.inf
         self.columns = np.arange(graph.n_edges, dtype=np.int32)
         self.lp = highspy.Highs()
-        for name, value in {"output_flag": False, "presolve": "off", "threads": task.threads, "simplex_dual_edge_weight_strategy":int(P("EW",1)),"simplex_scale_strategy":0}.items():
+        for name, value in {
+            "output_flag": False,
+            "presolve": "off",
+            "threads": task.threads,
+            "simplex_scale_strategy": 0,
+        }.items():
             self.lp.setOptionValue(name, value)
         self.lp.addVars(graph.n_edges, self.lower, self.upper)
         self.lp.changeColsCost(graph.n_edges, self.columns, -self.weights / self.unit)
-        self.n_solves=0
 
     def should_stop(self) -> bool:
         return self.task.should_stop() or time.perf_counter() >= self.deadline
@@ -80,16 +84,20 @@ class Relaxation:
         graph, rng = self.task.graph, self.search.rng
         sources = rng.permutation(graph.n_vertices)
         while True:
-            cycles = self.cycles.find(self.y.data, sources.data, _MIN_VIOLATION, self.should_stop)
-            if len(cycles) > graph.n_vertices // 4 or self.cycles.reach >= graph.n_vertices or self.should_stop():
+            cycles = self.cycles.find(self.y.data, sources.data, _MIN_CYCLE_VIOLATION, self.should_stop)
+            if (
+                len(cycles) > graph.n_vertices // 4
+                or self.cycles.reach >= graph.n_vertices
+                or self.should_stop()
+            ):
                 break
             self.cycles.reach *= 2
-        new = cycles.strongest(self.y, int(P("NR",0.5)*graph.n_edges)+50)
+        new = cycles.strongest(self.y, graph.n_edges // 2 + 50)
         # Clique rows are long and slow the LP, so they wait until cycles run low.
-        if len(new) < P("CW",1)*graph.n_vertices:
+        if len(new) < graph.n_vertices // 4 + 5:
             seeds = rng.permutation(np.flatnonzero(np.abs(self.y - 0.5) < 0.49))[: 4 * graph.n_vertices]
-            cliques = self.cliques.find(self.y.data, seeds.data, 0.1, self.should_stop)
-            new = Rows.join([new, cliques.strongest(self.y, int(P("CS",0.5)*graph.n_vertices))])
+            cliques = self.cliques.find(self.y.data, seeds.data, _MIN_CLIQUE_VIOLATION, self.should_stop)
+            new = Rows.join([new, cliques.strongest(self.y, graph.n_vertices // 8 + 10)])
         if not len(new):
             return False
         self._drop(self.idle > _MAX_IDLE_SOLVES)
@@ -105,7 +113,6 @@ class Relaxation:
             self.rows, self.idle = self.rows.where(~unwanted), self.idle[~unwanted]
 
     def solve(self) -> None:
-        self.n_solves+=1
         while True:
             # Short slices let Ctrl-C through. HiGHS counts its time limit over all solves of one object.
             self.lp.setOptionValue("time_limit", self.lp.getRunTime() + 0.25)

@@ -54,7 +54,9 @@ def follow_plan(task: Task, plan: Plan) -> Answer:
     Swapping the sides changes no cut, so a table has only the half with its last scope vertex on side 0.
     """
     graph = task.graph
-    weight_of = dict(zip(zip(graph.u.tolist(), graph.v.tolist(), strict=True), graph.weights.tolist(), strict=True))
+    weight_of = dict(
+        zip(zip(graph.u.tolist(), graph.v.tolist(), strict=True), graph.weights.tolist(), strict=True)
+    )
     waiting: dict[int, list[tuple[list[int], NDArray[np.int64]]]] = defaultdict(list)
     choices: dict[int, NDArray[np.uint8]] = {}
     optimum = 0
@@ -74,7 +76,15 @@ def follow_plan(task: Task, plan: Plan) -> Answer:
         for first in range(0, len(best), _CHUNK):
             if task.should_stop():
                 return Answer()
-            fill(weights.data, masks.data, tables, best.data, choices[v].data, first, min(first + _CHUNK, len(best)))
+            fill(
+                weights.data,
+                masks.data,
+                tables,
+                best.data,
+                choices[v].data,
+                first,
+                min(first + _CHUNK, len(best)),
+            )
         waiting[scope[0]].append((scope, best))
         del tables, operands
     sides = [0] * graph.n_vertices

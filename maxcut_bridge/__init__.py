@@ -22,9 +22,32 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
-    "PAPER_RULES", "RULES", "Answer", "Backend", "BackendError", "Comparison", "Cut", "Graph", "InputError", "Kernel",
-    "KernelizeComposite", "LimitError", "MaxCutError", "QuboResult", "Result", "Status", "StopReason", "Task", "Worker",
-    "available_backends", "compare", "cut_value", "kernelize", "read_graph", "solve", "solve_qubo",
+    "PAPER_RULES",
+    "RULES",
+    "Answer",
+    "Backend",
+    "BackendError",
+    "Comparison",
+    "Cut",
+    "Graph",
+    "InputError",
+    "Kernel",
+    "KernelizeComposite",
+    "LimitError",
+    "MaxCutError",
+    "QuboResult",
+    "Result",
+    "Status",
+    "StopReason",
+    "Task",
+    "Worker",
+    "available_backends",
+    "compare",
+    "cut_value",
+    "kernelize",
+    "read_graph",
+    "solve",
+    "solve_qubo",
 ]
 
 

@@ -55,7 +55,9 @@ class Worker:
             else:
                 worker.close()
 
-    def call(self, function: Callable[..., Any], *arguments: Any, should_stop: Callable[[], bool] = lambda: False) -> Any:
+    def call(
+        self, function: Callable[..., Any], *arguments: Any, should_stop: Callable[[], bool] = lambda: False
+    ) -> Any:
         """Raises `TimeoutError` if told to stop first, and `BackendError` if the function or its process fails."""
         request = pickle.dumps(cloudpickle.dumps((function, arguments)))
         with ThreadPoolExecutor(1) as pool:
@@ -143,6 +145,8 @@ def _serve() -> None:
             function, arguments = pickle.loads(requests.get())
             reply = cloudpickle.dumps(function(*arguments))
         except BaseException as error:
-            reply = cloudpickle.dumps(error if isinstance(error, MaxCutError) else BackendError(one_line(error)))
+            reply = cloudpickle.dumps(
+                error if isinstance(error, MaxCutError) else BackendError(one_line(error))
+            )
         replies.write(reply)
         replies.flush()

@@ -41,7 +41,14 @@ def plot_times(table: Comparison, ax: Any = None) -> Any:
             if runs := sorted(groups[instance, method], key=lambda row: row.timings.total):
                 median = runs[len(runs) // 2]
                 place = i - 0.4 + (j + 0.5) * thickness
-                ax.barh(place, median.timings.total, thickness, hatch=None if median.solved else "///", log=True, **shade)
+                ax.barh(
+                    place,
+                    median.timings.total,
+                    thickness,
+                    hatch=None if median.solved else "///",
+                    log=True,
+                    **shade,
+                )
     handles.append(Patch(facecolor="white", edgecolor="black", hatch="///", label="no proof"))
     ax.set_yticks(range(len(instances)), map(_text, instances))
     ax.set(xlabel="seconds, whole call", ylim=(len(instances) - 0.5, -0.5))
@@ -64,13 +71,24 @@ def plot_profile(table: Comparison, ax: Any = None) -> Any:
     for method, (colour, kernelized) in _methods(table).items():
         shares = np.arange(len(ratios[method]) + 1) / n_cases
         factors = [1, *sorted(ratios[method]), end]
-        ax.step(factors, [*shares, shares[-1]], "-" if kernelized else "--", where="post", color=colour, label=_text(method))
-    ax.set(xscale="log", xlim=(1, end), ylim=(-0.02, 1.02), xlabel="time / fastest time", ylabel="share solved")
+        ax.step(
+            factors,
+            [*shares, shares[-1]],
+            "-" if kernelized else "--",
+            where="post",
+            color=colour,
+            label=_text(method),
+        )
+    ax.set(
+        xscale="log", xlim=(1, end), ylim=(-0.02, 1.02), xlabel="time / fastest time", ylabel="share solved"
+    )
     ax.legend(**_LEGEND)
     return ax.figure
 
 
-def plot_history(runs: Result | Mapping[str, Result] | Comparison, ax: Any = None, instance: str | None = None) -> Any:
+def plot_history(
+    runs: Result | Mapping[str, Result] | Comparison, ax: Any = None, instance: str | None = None
+) -> Any:
     """Cut and bound over time, of a result, {name: result}, or a comparison's `instance` (by default its slowest)."""
     named: Mapping[str, Result | Row]
     if isinstance(runs, Comparison):
@@ -85,8 +103,12 @@ def plot_history(runs: Result | Mapping[str, Result] | Comparison, ax: Any = Non
     ax, handles = ax or _axes(), []
     for name, run in named.items():
         seconds = [moment.seconds for moment in run.history]
-        values, bounds = zip(*((m.value, m.upper_bound) for m in run.history), strict=True) if seconds else ((), ())
-        handles += ax.step(seconds, values, where="post", marker=".", markevery=[-1] if seconds else None, label=_text(name))
+        values, bounds = (
+            zip(*((m.value, m.upper_bound) for m in run.history), strict=True) if seconds else ((), ())
+        )
+        handles += ax.step(
+            seconds, values, where="post", marker=".", markevery=[-1] if seconds else None, label=_text(name)
+        )
         ax.step(seconds, bounds, ":", where="post", color=handles[-1].get_color())
     ax.set(xscale="log", xlabel="seconds", ylabel="cut", title=_text(instance or ""))
     ax.legend(handles=[*handles, Line2D([], [], color="grey", linestyle=":", label="upper bound")], **_LEGEND)
@@ -98,7 +120,9 @@ def plot_cut(result: Result, ax: Any = None, positions: Mapping[Any, Any] | None
     import networkx
 
     if result.graph.n_vertices > _MAX_DRAWN_VERTICES:
-        raise LimitError(f"a drawing is limited to {_MAX_DRAWN_VERTICES:,} vertices; use plot_history instead")
+        raise LimitError(
+            f"a drawing is limited to {_MAX_DRAWN_VERTICES:,} vertices; use plot_history instead"
+        )
     graph, side, ax = result.graph.to_networkx(), result.partition, ax or _axes(height=5)
     positions = positions or networkx.spring_layout(graph, weight=None, seed=0, iterations=200)
     kept = set(result.kernel.labels) if result.kernel else set()
@@ -116,9 +140,22 @@ def plot_cut(result: Result, ax: Any = None, positions: Mapping[Any, Any] | None
         linewidths=1.5,
     )
     handles = [Line2D([], [], marker="o", linestyle="", color=f"C{i}", label=f"side {i}") for i in (0, 1)]
-    handles += [Line2D([], [], color="0.6", label="cut"), Line2D([], [], color="C3", linestyle="--", label="not cut")]
+    handles += [
+        Line2D([], [], color="0.6", label="cut"),
+        Line2D([], [], color="C3", linestyle="--", label="not cut"),
+    ]
     if result.kernel:
-        handles.append(Line2D([], [], marker="o", linestyle="", color="black", fillstyle="none", label=f"kernel ({len(kept)})"))
+        handles.append(
+            Line2D(
+                [],
+                [],
+                marker="o",
+                linestyle="",
+                color="black",
+                fillstyle="none",
+                label=f"kernel ({len(kept)})",
+            )
+        )
     ax.legend(handles=handles, **_LEGEND)
     ax.set_title(f"cut {result.value:.12g}, {result.status}")
     ax.set_axis_off()

@@ -103,7 +103,9 @@ def solve(
 
 def check_executor(executor: object) -> None:
     if executor is not None and not isinstance(executor, Executor):
-        raise InputError("executor must be a concurrent.futures.Executor; for Dask pass client.get_executor()")
+        raise InputError(
+            "executor must be a concurrent.futures.Executor; for Dask pass client.get_executor()"
+        )
 
 
 def check_settings(seed: int | None, threads: int | None, options: Mapping[str, Any] | None) -> Settings:

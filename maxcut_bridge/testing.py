@@ -40,7 +40,9 @@ def _expect(holds: object, what: str, result: Result | None = None) -> None:
 def _expect_optimum(backend: Any, graph: Graph, **keywords: Any) -> None:
     result, optimum = solve(graph, backend, **keywords), _brute_force(graph)
     noise = 0 if graph.is_integer else 1e-9 * np.abs(graph.weights).sum()
-    _expect(result.value == cut_value(graph, result.partition), "the value to be that of the partition", result)
+    _expect(
+        result.value == cut_value(graph, result.partition), "the value to be that of the partition", result
+    )
     _expect(abs(result.value - optimum) <= noise, f"the optimum {optimum}", result)
     _expect(result.upper_bound >= optimum - noise, f"a bound of at least {optimum}", result)
     _expect(result.status is Status.OPTIMAL or not load_backend(backend).exact, "a proof", result)
@@ -64,7 +66,14 @@ def tiny_huge_and_decimal_weights(backend: Any) -> None:
 
 def degenerate_graphs(backend: Any) -> None:
     triangles = Graph(8, [0, 0, 1, 4, 4, 5], [1, 2, 2, 5, 6, 6])
-    for graph in (Graph(0), Graph(3), Graph(2, [0], [1]), Graph(2, [0], [1], [-1]), Graph(2, [0], [1], [0]), triangles):
+    for graph in (
+        Graph(0),
+        Graph(3),
+        Graph(2, [0], [1]),
+        Graph(2, [0], [1], [-1]),
+        Graph(2, [0], [1], [0]),
+        triangles,
+    ):
         _expect_optimum(backend, graph, kernelize=False)
 
 

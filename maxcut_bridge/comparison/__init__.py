@@ -76,7 +76,12 @@ def compare(
                     kernels[row.instance] = reduce_until(deadline, clock, lambda _: None, problem, names)
                 problem = kernels[row.instance]
                 left = problem.graph
-                row = replace(row, kernel_vertices=left.n_vertices, kernel_edges=left.n_edges, efficiency=problem.efficiency)
+                row = replace(
+                    row,
+                    kernel_vertices=left.n_vertices,
+                    kernel_edges=left.n_edges,
+                    efficiency=problem.efficiency,
+                )
             backend, own_options = solvers[row.backend]
             yield Run(row, problem, backend, limit, keywords | {"options": own_options})
 
@@ -87,8 +92,12 @@ def compare(
                 journal.add(row, conditions(row))
             report(row)
 
-    rows = analysis.with_conflicts(analysis.with_speedups([done[row.key] for row in planned if row.key in done]))
-    table = Comparison(tuple(rows), settings, environment.machine(), environment.versions(), len(rows) < len(planned))
+    rows = analysis.with_conflicts(
+        analysis.with_speedups([done[row.key] for row in planned if row.key in done])
+    )
+    table = Comparison(
+        tuple(rows), settings, environment.machine(), environment.versions(), len(rows) < len(planned)
+    )
     for conflict in table.conflicts:
         warnings.warn(f"CONFLICT: {conflict}", RuntimeWarning, stacklevel=2)
     return table

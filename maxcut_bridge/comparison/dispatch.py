@@ -19,7 +19,9 @@ def finished_rows(runs: Iterable[Run], executor: Executor | None, clock: Clock) 
 
     def collect(seconds: float) -> Iterator[Row]:
         # A future that was cancelled before it started never wakes `wait`.
-        done = wait(pending, seconds, FIRST_COMPLETED).done | {future for future in pending if future.cancelled()}
+        done = wait(pending, seconds, FIRST_COMPLETED).done | {
+            future for future in pending if future.cancelled()
+        }
         for future in done:
             run = pending.pop(future)
             error = InterruptedError("cancelled") if future.cancelled() else future.exception()
@@ -66,6 +68,8 @@ def counting(progress: bool | Callable[[Row], object], total: int) -> Iterator[C
     from rich.console import Console
 
     columns = bars.BarColumn(), bars.MofNCompleteColumn(), bars.TimeElapsedColumn()
-    with bars.Progress(*columns, console=Console(stderr=True), transient=sys.stderr.isatty(), redirect_stdout=False) as bar:
+    with bars.Progress(
+        *columns, console=Console(stderr=True), transient=sys.stderr.isatty(), redirect_stdout=False
+    ) as bar:
         task = bar.add_task("", total=total)
         yield lambda _: bar.advance(task)

@@ -27,7 +27,17 @@ class Report:
     def _grids(self) -> list[list[list[str]]]:
         """Tables of text, each with its heading first."""
         has_seeds = len({row.seed for row in self.rows}) > 1
-        heading = ["instance", "backend", "vertices", "kernel", "value", "bound", "status", "seconds", "speed-up"]
+        heading = [
+            "instance",
+            "backend",
+            "vertices",
+            "kernel",
+            "value",
+            "bound",
+            "status",
+            "seconds",
+            "speed-up",
+        ]
         runs = [
             [
                 row.instance,
@@ -43,19 +53,32 @@ class Report:
             for row in self.rows
         ]
         totals = [
-            [each.backend, "on" if each.kernelized else "off", f"{each.solved} of {each.runs}", str(each.errors), f"{each.mean_seconds:.3f}"]
+            [
+                each.backend,
+                "on" if each.kernelized else "off",
+                f"{each.solved} of {each.runs}",
+                str(each.errors),
+                f"{each.mean_seconds:.3f}",
+            ]
             for each in self.summary
         ]
-        return [[heading, *runs], [["backend", "kernel", "solved", "errors", "shifted geometric mean (s)"], *totals]]
+        return [
+            [heading, *runs],
+            [["backend", "kernel", "solved", "errors", "shifted geometric mean (s)"], *totals],
+        ]
 
     def markdown(self) -> str:
         def escaped(text: str) -> str:
-            return re.sub(r"[\\`*|\[\]~$]|(?<!\w)_|_(?!\w)", r"\\\g<0>", html.escape(_printable(text), quote=False))
+            return re.sub(
+                r"[\\`*|\[\]~$]|(?<!\w)_|_(?!\w)", r"\\\g<0>", html.escape(_printable(text), quote=False)
+            )
 
         parts = [f"**{escaped(alarm)}**" for alarm in self._alarms()]
         for heading, *body in self._grids():
             rule = ["---" if i < _N_NAME_COLUMNS else "---:" for i in range(len(heading))]
-            parts.append("\n".join(f"| {' | '.join(map(escaped, line))} |" for line in [heading, rule, *body]))
+            parts.append(
+                "\n".join(f"| {' | '.join(map(escaped, line))} |" for line in [heading, rule, *body])
+            )
         return "\n\n".join([*parts, *map(escaped, self.notes)]) + "\n"
 
     def html(self) -> str:
@@ -82,7 +105,10 @@ class Report:
             for i, title in enumerate(heading):
                 table.add_column(title, justify="left" if i < _N_NAME_COLUMNS else "right", overflow="fold")
             for cells in body:
-                table.add_row(*(Text(_printable(cell)) for cell in cells), style="bold red" if "CONFLICT" in cells else None)
+                table.add_row(
+                    *(Text(_printable(cell)) for cell in cells),
+                    style="bold red" if "CONFLICT" in cells else None,
+                )
             parts += [table, ""]
         notes = [Text(_printable(note)) for note in self.notes]
         return Group(*parts, *notes, *(Text(_printable(alarm), "bold red") for alarm in self._alarms()))

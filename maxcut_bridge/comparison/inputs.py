@@ -23,7 +23,7 @@ def named_instances(instances: Any, weight: str | None) -> dict[str, Graph | Ker
         if isinstance(instances, Iterable) and iter(instances) is instances:
             instances = list(instances)
         sources = list(instances) if _is_collection(instances) else [instances]
-        names = list(map(_instance_name, sources))
+        names = list(map(instance_name, sources))
     if not sources:
         raise InputError("there is no instance to compare on")
     problems = [source if isinstance(source, Kernel) else as_graph(source, weight) for source in sources]
@@ -40,7 +40,7 @@ def _is_collection(instances: Any) -> bool:
     return not isinstance(first, tuple) and getattr(first, "ndim", 2) == 2
 
 
-def _instance_name(source: Any) -> str:
+def instance_name(source: Any) -> str:
     if isinstance(source, str | os.PathLike):
         return Path(os.fspath(source).removesuffix(".gz")).stem
     return str(getattr(source, "name", "") or "graph")
@@ -61,13 +61,18 @@ def distinct(names: Sequence[str]) -> list[str]:
 def named_backends(backends: Any, options: Mapping[str, Any]) -> dict[str, tuple[Any, Mapping[str, Any]]]:
     """{name: (backend, its options)}. `options` is for all backends, or holds a dictionary for each by name."""
     if not isinstance(backends, Mapping):
-        chosen = [backends] if isinstance(backends, str) or not isinstance(backends, Iterable) else list(backends)
+        chosen = (
+            [backends] if isinstance(backends, str) or not isinstance(backends, Iterable) else list(backends)
+        )
         names = [backend if isinstance(backend, str) else load_backend(backend).name for backend in chosen]
         backends = dict(zip(distinct(names), chosen, strict=True))
     if not backends:
         raise InputError("there is no backend to compare")
     is_by_name = all(name in backends and isinstance(value, Mapping) for name, value in options.items())
-    named = {str(name): (backend, options.get(name, {}) if is_by_name else options) for name, backend in backends.items()}
+    named = {
+        str(name): (backend, options.get(name, {}) if is_by_name else options)
+        for name, backend in backends.items()
+    }
     for backend, own in named.values():
         # A backend that cannot run gets rows that say so. A misspelling stops the comparison now.
         with suppress(BackendError):

@@ -62,7 +62,9 @@ class Comparison:
         writer.writerow([*_record(Row("", "", False, 0, 0, 0)), *context])
         for row in self.rows:
             cells = (_record(row) | context).values()
-            writer.writerow(f"'{cell}" if isinstance(cell, str) and _NOT_TEXT.fullmatch(cell) else cell for cell in cells)
+            writer.writerow(
+                f"'{cell}" if isinstance(cell, str) and _NOT_TEXT.fullmatch(cell) else cell for cell in cells
+            )
         return _written(text.getvalue(), path)
 
     def to_json(self, path: Destination = None) -> str:
@@ -85,7 +87,12 @@ class Comparison:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the form that the suffix names: .csv, .json, .md or .html."""
-        writers: list[Callable[[Destination], str]] = [self.to_csv, self.to_json, self.to_markdown, self.to_html]
+        writers: list[Callable[[Destination], str]] = [
+            self.to_csv,
+            self.to_json,
+            self.to_markdown,
+            self.to_html,
+        ]
         writers[TABLE_SUFFIXES.index(table_suffix(path))](path)
 
     def _versions_line(self) -> str:
@@ -95,7 +102,9 @@ class Comparison:
         limit = self.settings["time_limit"]
         notes = ["Interrupted: some runs are missing."] * self.interrupted
         notes += dict.fromkeys(f"{row.instance}, {row.method}: {row.error}" for row in self.rows if row.error)
-        notes.append(f"Time limit {'none' if limit is None else f'{limit:g} s'}. {self.machine}. {self._versions_line()}.")
+        notes.append(
+            f"Time limit {'none' if limit is None else f'{limit:g} s'}. {self.machine}. {self._versions_line()}."
+        )
         return display.Report(self.rows, self.summary, self.conflicts, notes)
 
     def _repr_html_(self) -> str:
@@ -110,7 +119,9 @@ class Comparison:
 
 def table_suffix(path: str | os.PathLike[str]) -> str:
     if (suffix := Path(path).suffix.lower()) not in TABLE_SUFFIXES:
-        raise InputError(f"cannot tell what to write to {path}; end its name with {', '.join(TABLE_SUFFIXES)}")
+        raise InputError(
+            f"cannot tell what to write to {path}; end its name with {', '.join(TABLE_SUFFIXES)}"
+        )
     return suffix
 
 

@@ -25,7 +25,11 @@ def _gains(graph: Graph, offset: float) -> dict[str, float]:
 
 
 def lp_lines(graph: Graph, offset: float) -> Iterator[str]:
-    yield from (f"\\ The objective is the cut of the input: the kernel's cut plus the offset {offset}", "Maximize", " cut:")
+    yield from (
+        f"\\ The objective is the cut of the input: the kernel's cut plus the offset {offset}",
+        "Maximize",
+        " cut:",
+    )
     yield from (f" {gain:+} {name}" for name, gain in _gains(graph, offset).items())
     yield "Subject To"
     for name, terms, limit in _rows(graph):

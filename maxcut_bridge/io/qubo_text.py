@@ -45,7 +45,13 @@ def _parse(text: str) -> tuple[range, list[int], list[int], list[Any], Any]:
         if max(pair) >= first + n:
             raise InputError(f"line {row.line}: variable {max(pair)} is outside {first}..{first + n - 1}")
     labels = range(first, first + n)
-    return labels, [i - first for i, _ in pairs], [j - first for _, j in pairs], list(map(_coefficient, rows)), offset
+    return (
+        labels,
+        [i - first for i, _ in pairs],
+        [j - first for _, j in pairs],
+        list(map(_coefficient, rows)),
+        offset,
+    )
 
 
 def _coefficient(row: Row) -> int | float:

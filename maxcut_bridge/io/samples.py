@@ -43,7 +43,11 @@ def _from_json(text: str, kernel: Graph) -> list[Sides]:
         return sample_rows(kernel, content, _WHAT)
     is_many = isinstance(content, list) and all(isinstance(read, dict | list) for read in content)
     return [
-        as_sides(kernel, _by_vertex(list(read.items()), kernel.n_vertices) if isinstance(read, dict) else read, _WHAT)
+        as_sides(
+            kernel,
+            _by_vertex(list(read.items()), kernel.n_vertices) if isinstance(read, dict) else read,
+            _WHAT,
+        )
         for read in (content if is_many else [content])
     ]
 

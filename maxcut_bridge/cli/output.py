@@ -1,0 +1,98 @@
+"""What the commands print and write."""
+
+import csv
+import json
+import os
+import sys
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import asdict
+from enum import IntEnum
+from pathlib import Path
+from typing import Any
+
+from maxcut_bridge.errors import InputError
+from maxcut_bridge.files import replacing
+from maxcut_bridge.graph import Graph
+from maxcut_bridge.kernel import Kernel
+
+
+class ExitCode(IntEnum):
+    DONE = 0
+    INTERNAL = 1
+    USAGE = 2
+    INPUT = 3
+    LIMIT = 4
+    BACKEND = 5
+    CONFLICT = 6
+    INTERRUPTED = 130
+
+
+def say(message: str) -> None:
+    print(f"maxcut-bridge: {' '.join(message.split())}", file=sys.stderr)
+
+
+def shows_progress(quiet: bool) -> bool:
+    return sys.stderr.isatty() and not quiet
+
+
+def print_facts(facts: Mapping[str, Any]) -> None:
+    width = max(map(len, facts)) + 2
+    for name, value in facts.items():
+        print(f"{name:{width}}{f'{value:.15g}' if isinstance(value, float) else value}")
+
+
+def print_json(content: Any) -> None:
+    print(json.dumps(content))
+
+
+def keyed_by_text(partition: Mapping[Hashable, int]) -> dict[str, int] | list[tuple[Hashable, int]]:
+    """For JSON. Labels that read alike as text, such as 1 and "1", come as pairs instead."""
+    keyed = {str(label): side for label, side in partition.items()}
+    return keyed if len(keyed) == len(partition) else list(partition.items())
+
+
+def check_destination(path: Path | None, inputs: Iterable[str | Path | None]) -> None:
+    """Fail before the work, not after it."""
+    if path is None:
+        return
+    if path.is_dir() or str(path) == "-":
+        raise InputError(f"cannot write to {path}: give a file name, or use --json for standard output")
+    if not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
+        raise InputError(f"cannot write {path}: the folder {path.parent} is missing or read-only")
+    if path.exists() and any(source and Path(source).exists() and path.samefile(source) for source in inputs):
+        raise InputError(f"{path} is also an input; write to another file")
+
+
+def write_partition(path: Path, partition: Mapping[Hashable, int]) -> None:
+    """JSON or CSV if the suffix says so, else `label side` lines."""
+    suffix = path.suffix.lower()
+    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        if suffix == ".json":
+            json.dump(keyed_by_text(partition), file)
+            return
+        writer = csv.writer(file, delimiter={".csv": ",", ".tsv": "\t"}.get(suffix, " "), lineterminator="\n")
+        if suffix in (".csv", ".tsv"):
+            writer.writerow(["vertex", "side"])
+        writer.writerows((str(label), side) for label, side in partition.items())
+
+
+def write_figure(path: Path, figure: Any) -> None:
+    with replacing(path) as scratch:
+        figure.savefig(scratch, dpi=130)
+
+
+def size(graph: Graph) -> str:
+    return f"{graph.n_vertices:,} vertices, {graph.n_edges:,} edges"
+
+
+def kernel_details(kernel: Kernel) -> dict[str, Any]:
+    return {
+        "n_vertices": kernel.graph.n_vertices,
+        "n_edges": kernel.graph.n_edges,
+        "offset": kernel.offset,
+        "efficiency": kernel.efficiency,
+        "rounding_error": kernel.rounding_error,
+        "complete": kernel.complete,
+        "seconds": kernel.seconds,
+        "stats": {name: asdict(stats) for name, stats in kernel.stats.items()},
+    }
