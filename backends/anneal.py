@@ -27,9 +27,7 @@ class AnnealBackend(Backend):
         super().check_options(options)
         require_count(options, "num_reads", "num_sweeps")
         betas = np.asarray(options.get("beta_range", (1, 1)), dtype=object)
-        if betas.shape != (2,) or not all(
-            isinstance(beta, int | float) and 0 < beta < np.inf for beta in betas
-        ):
+        if betas.shape != (2,) or not all(isinstance(beta, int | float) and 0 < beta < np.inf for beta in betas):
             raise InputError(
                 "the option beta_range must be two positive numbers, the first and last inverse temperature"
             )

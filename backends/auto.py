@@ -67,15 +67,14 @@ def _seek_proof(task: Task, search: LocalSearch, horizon: float) -> None:
         return time.perf_counter() - began
 
     relaxation = Relaxation(task, search)
-    relaxation.tighten_root(min(0.4 * horizon, _MAX_TRIAL_SECONDS), _MIN_ROOT_PROGRESS)
+    relaxation.tighten_root(min(0.3 * horizon, _MAX_TRIAL_SECONDS), _MIN_ROOT_PROGRESS)
     tree = BranchAndCut(relaxation)
-    checkpoint = min(max(0.1 * horizon, 1.2 * elapsed()), _MAX_TRIAL_SECONDS)
-    tree.run(lambda: elapsed() >= checkpoint)
+    tree.run(min(0.1 * horizon, _MAX_TRIAL_SECONDS) - elapsed())
     while tree.nodes and not task.should_stop() and elapsed() < horizon:
         before, since = tree.bound, elapsed()
-        checkpoint = min(1.25 * since, horizon)
-        tree.run(lambda until=checkpoint: elapsed() >= until)
+        search.anneal_for(0.03 * since)
+        tree.run(0.25 * since)
         pace = (before - tree.bound) / math.log(elapsed() / since)
         gap = tree.bound - task.value - max(task.step, task.tolerance)
-        if 2 * pace * math.log(horizon / since) < gap:
+        if 2 * pace * math.log(horizon / elapsed()) < gap:
             return

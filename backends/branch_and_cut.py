@@ -2,7 +2,6 @@
 
 import heapq
 import itertools
-from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,9 +28,11 @@ class BranchAndCut:
     def bound(self) -> float:
         return -self.nodes[0][0] if self.nodes else self.closed
 
-    def run(self, should_pause: Callable[[], bool]) -> None:
+    def run(self, seconds: float) -> None:
+        """Search for this long. A later call goes on from there."""
         task = self.task
-        while self.nodes and not task.should_stop() and not should_pause():
+        self.lp.allow(seconds)
+        while self.nodes and not self.lp.should_stop():
             bound, _, packed = heapq.heappop(self.nodes)
             bits = np.unpackbits(np.frombuffer(packed, np.uint8)).astype(np.int8)[: 2 * task.graph.n_edges]
             self._explore(-bound, bits[0::2] + bits[1::2] - 1)
@@ -47,7 +48,7 @@ class BranchAndCut:
             return
         lp.restrict((state == 1).astype(np.float64), (state != 0).astype(np.float64))
         lp.solve()
-        while not lp.is_beaten() and not task.should_stop() and lp.add_violated():
+        while not lp.is_beaten() and not lp.should_stop() and lp.add_violated():
             before = lp.bound
             lp.solve()
             if before - lp.bound < _MIN_PROGRESS * (lp.bound - task.value - task.step):
@@ -58,10 +59,11 @@ class BranchAndCut:
         if task.round_bound(bound) <= task.value + task.tolerance:
             self.closed = max(self.closed, task.round_bound(bound))
             return
+        if lp.should_stop():
+            self._push(bound, state)
+            return
         # Placing one of these edges against its reduced cost cannot beat the best cut.
-        decided = (state == FREE) & (
-            lp.bound - np.abs(lp.reduced_costs) + task.margin < task.value + task.step
-        )
+        decided = (state == FREE) & (lp.bound - np.abs(lp.reduced_costs) + task.margin < task.value + task.step)
         state[decided] = lp.reduced_costs[decided] > 0
         if (state != FREE).all():
             self._complete(state)

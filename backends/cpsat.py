@@ -61,9 +61,7 @@ class CpSatBackend(ModelBackend):
             # The bound and the values are meaningless in this state.
             return Answer(out_of_time=True)
         if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-            raise BackendError(
-                f"CP-SAT failed: {solver.status_name(status)} {solver.solution_info()}".strip()
-            )
+            raise BackendError(f"CP-SAT failed: {solver.status_name(status)} {solver.solution_info()}".strip())
         # The inner objective is the negated cut, as an int64 rather than a double.
         bound = -solver.response_proto.inner_objective_lower_bound
         return Answer([solver.value(side) for side in x], bound, out_of_time=status != cp_model.OPTIMAL)

@@ -13,7 +13,7 @@ import numpy as np
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
 
 from maxcut_backends.formulation import ModelBackend, Run
-from maxcut_backends.pyomo_model import build_model
+from maxcut_backends.pyomo_model import build_model, triangle_model
 from maxcut_backends.relaxation import cost_unit
 from maxcut_bridge import Answer, BackendError, InputError
 
@@ -45,13 +45,18 @@ class HighsBackend(ModelBackend):
             if name != "output_flag":
                 _set_option(solver, name, value)
 
+    def prepare(self) -> None:
+        """Pyomo imports SciPy when it first compiles a model."""
+        with _PYOMO_LOCK:
+            LinearStandardFormCompiler().write(triangle_model())
+
     def run_solver(self, run: Run) -> Answer:
         task, unit = run.task, cost_unit(run.task.graph)
         with task.building(), _PYOMO_LOCK:
             model = build_model(task.graph, run.formulation, unit, run.should_stop)
             if model is None:
                 return Answer()
-            matrix = LinearStandardFormCompiler().write(model, mixed_form=True)
+            matrix = LinearStandardFormCompiler().write(model)
         solver = _quiet_solver()
         defaults = {
             "mip_rel_gap": 0.0,
@@ -113,13 +118,9 @@ def _load(solver: highspy.Highs, matrix: Any, has_start: bool) -> None:
     columns, rows = matrix.columns, matrix.A.tocsr()
     everyone = np.arange(len(columns), dtype=np.int32)
     statuses = [
-        solver.addVars(
-            len(columns), np.zeros(len(columns)), np.array([column.ub for column in columns], float)
-        ),
+        solver.addVars(len(columns), np.zeros(len(columns)), np.array([column.ub for column in columns], float)),
         solver.changeColsCost(len(columns), everyone, matrix.c.toarray()[0]),
-        solver.changeColsIntegrality(
-            len(columns), everyone, np.array([c.is_integer() for c in columns], np.uint8)
-        ),
+        solver.changeColsIntegrality(len(columns), everyone, np.array([c.is_integer() for c in columns], np.uint8)),
         solver.addRows(
             rows.shape[0],
             np.full(rows.shape[0], -np.inf),
@@ -131,8 +132,6 @@ def _load(solver: highspy.Highs, matrix: Any, has_start: bool) -> None:
         ),
     ]
     if has_start:
-        statuses.append(
-            solver.setSolution(len(columns), everyone, np.array([c.value for c in columns], float))
-        )
+        statuses.append(solver.setSolution(len(columns), everyone, np.array([c.value for c in columns], float)))
     if highspy.HighsStatus.kError in statuses:
         raise BackendError("HiGHS refused the model")

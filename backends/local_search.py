@@ -44,8 +44,12 @@ class LocalSearch:
 
     def quick_start(self) -> None:
         """A cut for an exact method to start from, in a small part of the time that the method will take."""
-        effort = _EDGE_VISITS_PER_SECOND * min(0.1 * self.task.time_left(), 0.05 + 2e-5 * len(self.weight))
-        lengthening_runs(self.task, self._restart, effort / (len(self.weight) + 16), patience=4)
+        self.anneal_for(min(0.1 * self.task.time_left(), 0.05 + 2e-5 * len(self.weight)), patience=4)
+
+    def anneal_for(self, seconds: float, patience: int = PATIENCE) -> None:
+        """The time is reckoned from the work, not read from a clock, so that a seed fixes the cut."""
+        n_sweeps = _EDGE_VISITS_PER_SECOND * seconds / (len(self.weight) + 16)
+        lengthening_runs(self.task, self._restart, n_sweeps, patience)
 
     def anneal(self) -> bool:
         """Spend the rest of the time, and return whether more would help."""

@@ -5,9 +5,7 @@ from typing import Any
 import numpy as np
 
 
-def sweep(
-    start: Any, neighbour: Any, weight: Any, spin: Any, temperature: Any, noise: Any, offset: Any
-) -> None:
+def sweep(start: Any, neighbour: Any, weight: Any, spin: Any, temperature: Any, noise: Any, offset: Any) -> None:
     """One Metropolis sweep for each temperature. Sweep s reads exponential `noise` from `offset[s]` on."""
     n = len(spin)
     field = np.zeros(n, np.int64).data

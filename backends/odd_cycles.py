@@ -23,9 +23,7 @@ class CycleFinder(Finder):
         n = graph.n_vertices
         self.reach = n
         self.distance = np.zeros(n).data
-        self.parent, self.via, self.branch, self.parity, self.heap = map(
-            memoryview, np.zeros((5, n), np.int32)
-        )
+        self.parent, self.via, self.branch, self.parity, self.heap = map(memoryview, np.zeros((5, n), np.int32))
         # A vertex's place in the heap, or -1 once it is settled; valid only if `seen` holds this search's stamp.
         self.place = np.zeros(n, np.int32).data
         self.seen = np.zeros(n, np.int64).data
@@ -74,10 +72,7 @@ class CycleFinder(Finder):
 
     def _close(self, x: int, z: int, e: int) -> int:
         in_f = 1 ^ self.parity[x] ^ self.parity[z]
-        if (
-            self.distance[x] + self.distance[z] + (1 - self.y[e] if in_f else self.y[e])
-            > 1 - self.min_violation
-        ):
+        if self.distance[x] + self.distance[z] + (1 - self.y[e] if in_f else self.y[e]) > 1 - self.min_violation:
             return 0
         self.add_entry(e, 2 * in_f - 1)
         self.end_row(in_f + self._add_branch(x) + self._add_branch(z) - 1)
@@ -108,10 +103,7 @@ class CycleFinder(Finder):
         i = 0
         while 2 * i + 1 < self.size:
             child = 2 * i + 1
-            if (
-                child + 1 < self.size
-                and self.distance[self.heap[child + 1]] < self.distance[self.heap[child]]
-            ):
+            if child + 1 < self.size and self.distance[self.heap[child + 1]] < self.distance[self.heap[child]]:
                 child += 1
             if self.distance[self.heap[child]] >= self.distance[last]:
                 break

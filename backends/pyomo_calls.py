@@ -10,9 +10,8 @@ from typing import Any
 import pyomo.environ as pyo
 
 from maxcut_backends.formulation import Formulation
-from maxcut_backends.pyomo_model import build_model
+from maxcut_backends.pyomo_model import build_model, triangle_model
 from maxcut_backends.relaxation import cost_unit
-from maxcut_backends.rows import Rows
 from maxcut_bridge import Answer, BackendError, Graph, InputError
 
 
@@ -92,14 +91,10 @@ def check(name: str, options: dict[str, Any]) -> None:
         log = io.StringIO()
         try:
             with redirect_stdout(log):
-                model = build_model(Graph(3, [0, 0, 1], [1, 2, 2]), Formulation(Rows.join()), 1)
-                _open(name).solve(model, options={option: value}, load_solutions=False, tee=True)
+                _open(name).solve(triangle_model(), options={option: value}, load_solutions=False, tee=True)
         except Exception as error:
             raise InputError(f"{name} refuses the option {option}={value!r}: {_brief(error)}") from None
-        if any(
-            complaint in log.getvalue()
-            for complaint in ("No match for", "Short match for", "Multiple matches")
-        ):
+        if any(complaint in log.getvalue() for complaint in ("No match for", "Short match for", "Multiple matches")):
             raise InputError(f"unknown {name} option {option!r}; see the solver's manual")
 
 

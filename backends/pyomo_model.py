@@ -6,6 +6,7 @@ import pyomo.core as pyo
 from pyomo.core.expr import LinearExpression
 
 from maxcut_backends.formulation import Formulation
+from maxcut_backends.rows import Rows
 from maxcut_bridge import Graph
 
 
@@ -42,3 +43,8 @@ def build_model(
         x.set_values(dict(enumerate(start.tolist())))
         y.set_values(dict(enumerate((start[graph.u] ^ start[graph.v]).tolist())))
     return model
+
+
+def triangle_model() -> pyo.ConcreteModel:
+    """The smallest model that a solver has to work on."""
+    return build_model(Graph(3, [0, 0, 1], [1, 2, 2]), Formulation(Rows.join()), 1)

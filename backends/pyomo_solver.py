@@ -37,9 +37,7 @@ class PyomoBackend(ModelBackend):
         arguments = self.solver, run.options, task.graph, run.formulation, wishes
         try:
             with Worker.borrow() as worker:
-                answer, build_seconds = worker.call(
-                    _in_worker, "solve", *arguments, should_stop=run.should_stop
-                )
+                answer, build_seconds = worker.call(_in_worker, "solve", *arguments, should_stop=run.should_stop)
         except TimeoutError:
             return Answer()
         task.build_seconds += build_seconds

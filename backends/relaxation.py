@@ -55,6 +55,9 @@ class Relaxation:
         self.lp.addVars(graph.n_edges, self.lower, self.upper)
         self.lp.changeColsCost(graph.n_edges, self.columns, -self.weights / self.unit)
 
+    def allow(self, seconds: float) -> None:
+        self.deadline = time.perf_counter() + seconds
+
     def should_stop(self) -> bool:
         return self.task.should_stop() or time.perf_counter() >= self.deadline
 
@@ -68,7 +71,7 @@ class Relaxation:
 
     def tighten_root(self, seconds: float, min_progress: float) -> None:
         """Add rounds of inequalities and report the bound, until five close under `min_progress` of the gap."""
-        self.deadline = time.perf_counter() + seconds
+        self.allow(seconds)
         bounds = [self.bound]
         while not self.should_stop() and self.add_violated():
             self.solve()
@@ -77,7 +80,6 @@ class Relaxation:
             bounds.append(self.bound)
             if len(bounds) > 5 and bounds[-6] - self.bound < min_progress * (self.bound - self.task.value):
                 break
-        self.deadline = math.inf
 
     def add_violated(self) -> bool:
         """Returns whether any inequality was found."""
@@ -85,11 +87,7 @@ class Relaxation:
         sources = rng.permutation(graph.n_vertices)
         while True:
             cycles = self.cycles.find(self.y.data, sources.data, _MIN_CYCLE_VIOLATION, self.should_stop)
-            if (
-                len(cycles) > graph.n_vertices // 4
-                or self.cycles.reach >= graph.n_vertices
-                or self.should_stop()
-            ):
+            if len(cycles) > graph.n_vertices // 4 or self.cycles.reach >= graph.n_vertices or self.should_stop():
                 break
             self.cycles.reach *= 2
         new = cycles.strongest(self.y, graph.n_edges // 2 + 50)

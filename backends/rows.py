@@ -29,9 +29,7 @@ class Rows:
     def __iter__(self) -> Iterator[tuple[list[int], list[int], int]]:
         """(edges, signs, limit) for each row."""
         edge, sign = self.edge.tolist(), self.sign.tolist()
-        for first, length, limit in zip(
-            self.start.tolist(), self.length.tolist(), self.limit.tolist(), strict=True
-        ):
+        for first, length, limit in zip(self.start.tolist(), self.length.tolist(), self.limit.tolist(), strict=True):
             yield edge[first : first + length], sign[first : first + length], limit
 
     @property

@@ -54,9 +54,7 @@ def follow_plan(task: Task, plan: Plan) -> Answer:
     Swapping the sides changes no cut, so a table has only the half with its last scope vertex on side 0.
     """
     graph = task.graph
-    weight_of = dict(
-        zip(zip(graph.u.tolist(), graph.v.tolist(), strict=True), graph.weights.tolist(), strict=True)
-    )
+    weight_of = dict(zip(zip(graph.u.tolist(), graph.v.tolist(), strict=True), graph.weights.tolist(), strict=True))
     waiting: dict[int, list[tuple[list[int], NDArray[np.int64]]]] = defaultdict(list)
     choices: dict[int, NDArray[np.uint8]] = {}
     optimum = 0

@@ -10,9 +10,7 @@ from maxcut_bridge import Graph, read_graph
 def parser(description: str | None) -> argparse.ArgumentParser:
     result = argparse.ArgumentParser(description=description)
     default = Path(__file__).resolve().parents[2] / "shared"
-    result.add_argument(
-        "--shared", type=Path, default=default, help="the folder with instances/ and large_graphs.py"
-    )
+    result.add_argument("--shared", type=Path, default=default, help="the folder with instances/ and large_graphs.py")
     return result
 
 

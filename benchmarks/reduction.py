@@ -53,15 +53,11 @@ def sizes(shared: Path, repeats: int) -> None:
         seconds, kernel = timed(partial(kernelize, graph), repeats)
         paper = f"{kernelize(graph, 'paper').efficiency:.2f}"
         prototype, left = int(row["prototype_kernel"]), kernel.graph.n_vertices
-        print_row(
-            name, graph.n_vertices, row["paper_efficiency"], paper, prototype, left, f"{1000 * seconds:.1f}"
-        )
+        print_row(name, graph.n_vertices, row["paper_efficiency"], paper, prototype, left, f"{1000 * seconds:.1f}")
 
 
 def large(shared: Path, repeats: int) -> None:
-    tenth = {
-        name: timed(partial(kernelize, graph), 3 * repeats) for name, graph, _ in generated(shared, 100_000)
-    }
+    tenth = {name: timed(partial(kernelize, graph), 3 * repeats) for name, graph, _ in generated(shared, 100_000)}
     print_header(
         "graph",
         "left of 100,000",

@@ -39,9 +39,7 @@ def as_graph(source: Any, weight: str | None = "weight") -> Graph:
 
 def _from_networkx(source: Any, weight: str | None) -> Graph:
     if source.is_directed():
-        raise InputError(
-            "Max-Cut needs an undirected graph; convert this directed one with G.to_undirected()"
-        )
+        raise InputError("Max-Cut needs an undirected graph; convert this directed one with G.to_undirected()")
     number = {label: index for index, label in enumerate(source)}
     edges = list(source.edges(data=weight, default=1) if weight is not None else source.edges())
     return Graph(

@@ -33,9 +33,7 @@ class Cut:
     def sides(self) -> tuple[set[Hashable], set[Hashable]]:
         """The labels on side 0 and the labels on side 1."""
         labels = self.graph.labels
-        return set(compress(labels, (1 - self.assignment).tolist())), set(
-            compress(labels, self.assignment.tolist())
-        )
+        return set(compress(labels, (1 - self.assignment).tolist())), set(compress(labels, self.assignment.tolist()))
 
 
 def cut_value(G: Any, partition: Any, weight: str | None = "weight") -> int | float:

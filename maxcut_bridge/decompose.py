@@ -19,9 +19,7 @@ class Decomposition:
         n = graph.n_vertices
         if split or not graph.n_edges:
             start, neighbour, _ = graph.adjacency()
-            self.tops, self.bounds, self.members = biconnected_blocks(
-                start.data, np.diff(start).data, neighbour.data
-            )
+            self.tops, self.bounds, self.members = biconnected_blocks(start.data, np.diff(start).data, neighbour.data)
         else:
             self.tops, self.bounds = np.zeros(1, np.int32), np.array([0, n - 1], np.int32)
             self.members = np.arange(1, n, dtype=np.int32)

@@ -25,9 +25,7 @@ def unknown_name(kind: str, name: object, known: Iterable[str], otherwise: str =
     choices = list(known)
     close = get_close_matches(str(name), choices, n=1)
     hint = f" (did you mean {close[0]!r}?)" if close else ""
-    advice = otherwise or (
-        f"choose from {', '.join(choices)}" if choices else "there are none to choose from"
-    )
+    advice = otherwise or (f"choose from {', '.join(choices)}" if choices else "there are none to choose from")
     return InputError(f"unknown {kind} {name!r}{hint}; {advice}")
 
 

@@ -97,9 +97,7 @@ class Graph:
     def edges(self) -> Iterator[tuple[Hashable, Hashable, Any]]:
         """Yield (label, label, weight) for each edge."""
         label = self.labels.__getitem__
-        return zip(
-            map(label, self.u.tolist()), map(label, self.v.tolist()), self.weights.tolist(), strict=True
-        )
+        return zip(map(label, self.u.tolist()), map(label, self.v.tolist()), self.weights.tolist(), strict=True)
 
     def value(self, sides: NDArray[Any]) -> Any:
         """The weight of the cut given by an array with one side per vertex, in vertex order."""

@@ -145,8 +145,6 @@ def _serve() -> None:
             function, arguments = pickle.loads(requests.get())
             reply = cloudpickle.dumps(function(*arguments))
         except BaseException as error:
-            reply = cloudpickle.dumps(
-                error if isinstance(error, MaxCutError) else BackendError(one_line(error))
-            )
+            reply = cloudpickle.dumps(error if isinstance(error, MaxCutError) else BackendError(one_line(error)))
         replies.write(reply)
         replies.flush()

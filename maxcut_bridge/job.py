@@ -86,9 +86,7 @@ class Job:
         try:
             answer = self.backend.solve(task)
             if not isinstance(answer, Answer):
-                raise BackendError(
-                    f"backend {self.backend.name!r} returned a {type(answer).__name__}, not an Answer"
-                )
+                raise BackendError(f"backend {self.backend.name!r} returned a {type(answer).__name__}, not an Answer")
             if answer.sides is not None:
                 task.offer(answer.sides)
             if answer.bound is not None:

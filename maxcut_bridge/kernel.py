@@ -172,6 +172,4 @@ def reduce_until(
     began = clock.elapsed()
     reduction, stats, complete = reduce_graph(graph, rules, form, max_expansion, should_stop)
     listener(Progress(clock.elapsed(), reduction.graph.n_vertices))
-    return Kernel(
-        graph, reduction, form, stats, clock.elapsed() - began, complete, interrupted=clock.interrupted
-    )
+    return Kernel(graph, reduction, form, stats, clock.elapsed() - began, complete, interrupted=clock.interrupted)

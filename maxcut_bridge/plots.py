@@ -79,16 +79,12 @@ def plot_profile(table: Comparison, ax: Any = None) -> Any:
             color=colour,
             label=_text(method),
         )
-    ax.set(
-        xscale="log", xlim=(1, end), ylim=(-0.02, 1.02), xlabel="time / fastest time", ylabel="share solved"
-    )
+    ax.set(xscale="log", xlim=(1, end), ylim=(-0.02, 1.02), xlabel="time / fastest time", ylabel="share solved")
     ax.legend(**_LEGEND)
     return ax.figure
 
 
-def plot_history(
-    runs: Result | Mapping[str, Result] | Comparison, ax: Any = None, instance: str | None = None
-) -> Any:
+def plot_history(runs: Result | Mapping[str, Result] | Comparison, ax: Any = None, instance: str | None = None) -> Any:
     """Cut and bound over time, of a result, {name: result}, or a comparison's `instance` (by default its slowest)."""
     named: Mapping[str, Result | Row]
     if isinstance(runs, Comparison):
@@ -103,9 +99,7 @@ def plot_history(
     ax, handles = ax or _axes(), []
     for name, run in named.items():
         seconds = [moment.seconds for moment in run.history]
-        values, bounds = (
-            zip(*((m.value, m.upper_bound) for m in run.history), strict=True) if seconds else ((), ())
-        )
+        values, bounds = zip(*((m.value, m.upper_bound) for m in run.history), strict=True) if seconds else ((), ())
         handles += ax.step(
             seconds, values, where="post", marker=".", markevery=[-1] if seconds else None, label=_text(name)
         )
@@ -120,9 +114,7 @@ def plot_cut(result: Result, ax: Any = None, positions: Mapping[Any, Any] | None
     import networkx
 
     if result.graph.n_vertices > _MAX_DRAWN_VERTICES:
-        raise LimitError(
-            f"a drawing is limited to {_MAX_DRAWN_VERTICES:,} vertices; use plot_history instead"
-        )
+        raise LimitError(f"a drawing is limited to {_MAX_DRAWN_VERTICES:,} vertices; use plot_history instead")
     graph, side, ax = result.graph.to_networkx(), result.partition, ax or _axes(height=5)
     positions = positions or networkx.spring_layout(graph, weight=None, seed=0, iterations=200)
     kept = set(result.kernel.labels) if result.kernel else set()

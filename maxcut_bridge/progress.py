@@ -45,9 +45,7 @@ def reporting(progress: bool | Listener | None) -> Iterator[Listener]:
         from rich.console import Console
         from rich.live import Live
 
-        with Live(
-            console=Console(stderr=True), transient=True, redirect_stdout=False, redirect_stderr=False
-        ) as live:
+        with Live(console=Console(stderr=True), transient=True, redirect_stdout=False, redirect_stderr=False) as live:
             yield lambda moment: live.update(str(moment))
     else:
         log = _Log()

@@ -64,9 +64,7 @@ class Quadratic:
         is_pair = self.columns < n
         u, v, couplings = self.rows[is_pair], self.columns[is_pair], self.biases[is_pair]
         fields = np.zeros(n, self.biases.dtype)
-        np.subtract.at(
-            fields, np.r_[u, v, self.rows[~is_pair]], np.r_[couplings, couplings, 2 * self.biases[~is_pair]]
-        )
+        np.subtract.at(fields, np.r_[u, v, self.rows[~is_pair]], np.r_[couplings, couplings, 2 * self.biases[~is_pair]])
         tied = np.flatnonzero(fields)
         return Graph(n + 1, np.r_[u, tied], np.r_[v, np.full(len(tied), n)], np.r_[couplings, fields[tied]])
 
@@ -81,9 +79,7 @@ class Quadratic:
     def energy(self, values: NDArray[np.int8]) -> int | float:
         x = np.r_[values, np.int8(1)]
         terms = self.biases * x[self.rows] * x[self.columns]
-        return self.offset + (
-            int(terms.sum()) if terms.dtype.kind == "i" else float(terms.sum(dtype=np.longdouble))
-        )
+        return self.offset + (int(terms.sum()) if terms.dtype.kind == "i" else float(terms.sum(dtype=np.longdouble)))
 
 
 def as_quadratic(model: Any) -> Quadratic:
@@ -105,9 +101,7 @@ def as_quadratic(model: Any) -> Quadratic:
         number: dict[Hashable, int] = {}
         for key in model:
             if not isinstance(key, tuple) or len(key) != 2:
-                raise InputError(
-                    f"a QUBO's keys are pairs (i, j), with (i, i) for a linear term, not {key!r}"
-                )
+                raise InputError(f"a QUBO's keys are pairs (i, j), with (i, i) for a linear term, not {key!r}")
         ends = [[number.setdefault(label, len(number)) for label in key] for key in model]
         return Quadratic.of(list(number), [i for i, _ in ends], [j for _, j in ends], list(model.values()), 0)
     if isinstance(model, list | tuple) or hasattr(model, "__array__"):

@@ -58,9 +58,7 @@ def _create(name: str, *arguments: Any) -> Backend:
     except MaxCutError:
         raise
     except ModuleNotFoundError as error:
-        raise BackendError(
-            f"backend {name!r} needs the package {error.name!r}; install it with pip"
-        ) from error
+        raise BackendError(f"backend {name!r} needs the package {error.name!r}; install it with pip") from error
     except Exception as error:
         raise BackendError(f"backend {name!r} failed to load: {one_line(error)}") from error
     if not isinstance(backend, Backend):

@@ -65,9 +65,7 @@ class Search:
             return
         self._run_here(order)
         # A block that ran out of time starts again, from its best cut, if it can now have more.
-        unfinished = [
-            b for b in order.tolist() if self._reason(b) is StopReason.TIME_LIMIT and b in self.reports
-        ]
+        unfinished = [b for b in order.tolist() if self._reason(b) is StopReason.TIME_LIMIT and b in self.reports]
         if unfinished and self.clock.left() > sum(self.reports[b].seconds for b in unfinished) > 0:
             self._run_here(np.array(unfinished))
 
@@ -187,6 +185,5 @@ class Search:
 
     def block_results(self) -> tuple[BlockResult, ...]:
         return tuple(
-            self.reports.get(b) or self._report(b, "greedy", self._reason(b), 0.0)
-            for b in range(len(self.parts))
+            self.reports.get(b) or self._report(b, "greedy", self._reason(b), 0.0) for b in range(len(self.parts))
         )

@@ -66,9 +66,7 @@ def solve(
             kernel = reduce_until(REDUCTION_SHARE * clock.limit, clock, listener, graph, names)
             reducing = kernel.seconds
         search_began = clock.elapsed()
-        reduction = (
-            kernel._reduction if kernel else Reduction.identity(graph, *to_fixed_point(graph.weights, False))
-        )
+        reduction = kernel._reduction if kernel else Reduction.identity(graph, *to_fixed_point(graph.weights, False))
         search = Search(reduction, kernel is not None, graph.is_integer, start, clock, listener)
         jobs_began = clock.elapsed()
         try:
@@ -96,16 +94,12 @@ def solve(
         lift=ended.seconds - lift_began,
         total=clock.elapsed(),
     )
-    return Result(
-        value, sides, graph, bound, reason, solver.name, timings, kernel, blocks, (*search.history, ended)
-    )
+    return Result(value, sides, graph, bound, reason, solver.name, timings, kernel, blocks, (*search.history, ended))
 
 
 def check_executor(executor: object) -> None:
     if executor is not None and not isinstance(executor, Executor):
-        raise InputError(
-            "executor must be a concurrent.futures.Executor; for Dask pass client.get_executor()"
-        )
+        raise InputError("executor must be a concurrent.futures.Executor; for Dask pass client.get_executor()")
 
 
 def check_settings(seed: int | None, threads: int | None, options: Mapping[str, Any] | None) -> Settings:

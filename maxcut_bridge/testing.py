@@ -40,9 +40,7 @@ def _expect(holds: object, what: str, result: Result | None = None) -> None:
 def _expect_optimum(backend: Any, graph: Graph, **keywords: Any) -> None:
     result, optimum = solve(graph, backend, **keywords), _brute_force(graph)
     noise = 0 if graph.is_integer else 1e-9 * np.abs(graph.weights).sum()
-    _expect(
-        result.value == cut_value(graph, result.partition), "the value to be that of the partition", result
-    )
+    _expect(result.value == cut_value(graph, result.partition), "the value to be that of the partition", result)
     _expect(abs(result.value - optimum) <= noise, f"the optimum {optimum}", result)
     _expect(result.upper_bound >= optimum - noise, f"a bound of at least {optimum}", result)
     _expect(result.status is Status.OPTIMAL or not load_backend(backend).exact, "a proof", result)

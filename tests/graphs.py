@@ -50,9 +50,7 @@ def planted(seed, most=12, palette=None):
                 edges.pop(tuple(new[:2]), None)
         elif kind.endswith("twins"):
             for x in old:
-                weight = {"twins": c, "signed twins": rng.choice([c, -c]), "open twins": rng.choice(palette)}[
-                    kind
-                ]
+                weight = {"twins": c, "signed twins": rng.choice([c, -c]), "open twins": rng.choice(palette)}[kind]
                 edges |= {(x, twin): weight for twin in new}
             if kind != "open twins":
                 edges |= dict.fromkeys(combinations(new, 2), c)

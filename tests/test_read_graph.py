@@ -373,9 +373,7 @@ def test_a_long_shuffled_file(n):
     weights = [*range(len(pairs) - 1), 0.5]
     lines = [f"{n} {len(pairs)}", *(f"{v + 1} {u + 1} {w}" for (u, v), w in zip(pairs, weights, strict=True))]
     found, expected = read("\n".join(lines)), Graph(n, *pairs.T, weights)
-    assert all(
-        np.array_equal(getattr(found, part), getattr(expected, part)) for part in ("u", "v", "weights")
-    )
+    assert all(np.array_equal(getattr(found, part), getattr(expected, part)) for part in ("u", "v", "weights"))
     with pytest.raises(InputError, match=f"line {len(lines)}: the weight '0.5x'"):
         read("\n".join(lines) + "x")
     with pytest.raises(InputError, match=f"lines 3 and {len(lines)} repeat"):

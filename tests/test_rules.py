@@ -68,9 +68,7 @@ def test_rules_together(rules, form):
         kernel = kernelize(graph, rng.sample(RULES, rng.randint(2, 8)) if rules == "random" else rules, form)
         checked += check_kernel(graph, kernel, rng)
         if form == "weighted":
-            assert sum(rule.vertices_removed for rule in kernel.stats.values()) == graph.n_vertices - len(
-                kernel.labels
-            )
+            assert sum(rule.vertices_removed for rule in kernel.stats.values()) == graph.n_vertices - len(kernel.labels)
         else:
             assert set(kernel.graph.weights.tolist()) <= FORMS[form]
             if set(graph.weights.tolist()) <= FORMS[form]:
@@ -84,9 +82,7 @@ def test_expansion_keeps_the_value_of_every_cut(form):
     kernel = kernelize(graph, [], form)
     assert kernel.labels[:5] == [0, 1, 2, 3, None]
     for index, value in enumerate(all_cuts(graph)):
-        assert (
-            kernel.graph.value(best_placement_of_added(kernel, sides_of(index, 4))) + kernel.offset == value
-        )
+        assert kernel.graph.value(best_placement_of_added(kernel, sides_of(index, 4))) + kernel.offset == value
 
 
 def test_paper_runs_its_eight_rules_and_all_of_them_fire():
@@ -104,8 +100,6 @@ def test_rules_that_reach_for_large_pieces():
     """Sparse graphs of 18 vertices have pieces and blocks that the planted ones are too small for."""
     rng = random.Random(2)
     for seed in range(25):
-        pairs = np.array(
-            [(u, u + d) for u in range(18) for d in (1, 2, 3, 4) if u + d < 18 and rng.random() < 0.6]
-        )
+        pairs = np.array([(u, u + d) for u in range(18) for d in (1, 2, 3, 4) if u + d < 18 and rng.random() < 0.6])
         graph = Graph(18, *pairs.T, [rng.choice([-2, -1, 1, 2, 3]) for _ in pairs])
         assert check_kernel(graph, kernelize(graph, ["separator", "blocks"][seed % 2]), rng)

@@ -21,13 +21,9 @@ def compare(
     files: Annotated[list[str], Argument(help="Graphs or saved kernels.")],
     backend: Annotated[
         list[str] | None,
-        Option(
-            "--backend", "--backends", "-b", help="May be repeated, or hold commas; highs,cpsat by default."
-        ),
+        Option("--backend", "--backends", "-b", help="May be repeated, or hold commas; highs,cpsat by default."),
     ] = None,
-    kernelize: Annotated[
-        bool | None, Option(help="Only with, or only without kernelization; by default both.")
-    ] = None,
+    kernelize: Annotated[bool | None, Option(help="Only with, or only without kernelization; by default both.")] = None,
     rules: options.Rules = "all",
     time_limit: Annotated[float, Option("--time-limit", "-t", metavar="SECONDS", help="For each run.")] = 60,
     repeats: Annotated[int, Option(help="Runs of each kind, with seeds from --seed on.")] = 1,
@@ -104,9 +100,7 @@ def compare(
 
 def _options_of(backend: str, chosen: list[str], given: dict[str, Any]) -> dict[str, Any]:
     others = tuple(f"{name}." for name in chosen if name != backend)
-    return {
-        key.removeprefix(f"{backend}."): value for key, value in given.items() if not key.startswith(others)
-    }
+    return {key.removeprefix(f"{backend}."): value for key, value in given.items() if not key.startswith(others)}
 
 
 def _print_table(table: Comparison, as_json: bool) -> None:
@@ -138,8 +132,5 @@ def backends(as_json: options.Json = False) -> None:
         output.print_json({name: asdict(status) for name, status in statuses.items()})
     else:
         output.print_facts(
-            {
-                name: f"{'ready' if status else 'missing':9}{status.detail}"
-                for name, status in statuses.items()
-            }
+            {name: f"{'ready' if status else 'missing':9}{status.detail}" for name, status in statuses.items()}
         )

@@ -79,18 +79,14 @@ def export(
     if as_json:
         output.print_json({"output": str(destination), "kernel": output.kernel_details(kernel)})
     else:
-        output.print_facts(
-            {"kernel": output.size(kernel.graph), "offset": kernel.offset, "written to": destination}
-        )
+        output.print_facts({"kernel": output.size(kernel.graph), "offset": kernel.offset, "written to": destination})
 
 
 def lift(
     file: KernelFile,
     samples: Annotated[
         str,
-        Argument(
-            help="A dimod SampleSet as JSON, rows of 0/1 or -1/+1, a MIP solution, or - for standard input."
-        ),
+        Argument(help="A dimod SampleSet as JSON, rows of 0/1 or -1/+1, a MIP solution, or - for standard input."),
     ],
     destination: options.PartitionFile = None,
     as_json: options.Json = False,

@@ -22,9 +22,7 @@ from maxcut_bridge.kernel import Kernel
 Json = Annotated[bool, Option("--json", help="Print JSON, for scripts.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
 Rules = Annotated[str, Option(metavar="NAMES", help="'all', 'paper', or rule names with commas between.")]
-TimeLimit = Annotated[
-    float | None, Option("--time-limit", "-t", metavar="SECONDS", help="Stop with the best so far.")
-]
+TimeLimit = Annotated[float | None, Option("--time-limit", "-t", metavar="SECONDS", help="Stop with the best so far.")]
 Gap = Annotated[float | None, Option(help="Stop at this relative gap; 0.01 is 1%.")]
 Seed = Annotated[int | None, Option(help="The random seed; 0 by default.")]
 Threads = Annotated[int | None, Option(help="Threads for each solver; 1 by default.")]
@@ -32,9 +30,7 @@ Jobs = Annotated[int, Option("--jobs", "-j", min=1, help="Local processes to wor
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Work on this Dask cluster.")]
 PartitionFile = Annotated[
     Path | None,
-    Option(
-        "--output", "-o", metavar="FILE", help="Write each vertex's side: .csv, .json, or 'label side' lines."
-    ),
+    Option("--output", "-o", metavar="FILE", help="Write each vertex's side: .csv, .json, or 'label side' lines."),
 ]
 
 
@@ -42,13 +38,13 @@ PartitionFile = Annotated[
 class Reading:
     """How to read graph files."""
 
-    format: Annotated[
-        str | None, Option(help=f"One of {', '.join(io.FORMATS)}; by default the content decides.")
-    ] = None
+    format: Annotated[str | None, Option(help=f"One of {', '.join(io.FORMATS)}; by default the content decides.")] = (
+        None
+    )
     encoding: Annotated[str | None, Option(help="The text's encoding, such as cp1250.")] = None
-    header: Annotated[
-        bool | None, Option("--header/--no-header", help="Whether the first row is counts or names.")
-    ] = None
+    header: Annotated[bool | None, Option("--header/--no-header", help="Whether the first row is counts or names.")] = (
+        None
+    )
     separator: Annotated[str | None, Option(help="The sign between cells, 'tab' or 'space'.")] = None
     decimal: Annotated[str | None, Option(help="The decimal mark, '.' or ','.")] = None
     columns: Annotated[str | None, Option(help="SOURCE,TARGET[,WEIGHT], by name or number.")] = None
@@ -116,9 +112,7 @@ def parse_options(pairs: list[str] | None) -> dict[str, Any]:
 
 
 @contextmanager
-def executor_for(
-    jobs: int, scheduler: str | None, local_pool: Callable[[int], Executor]
-) -> Iterator[Executor | None]:
+def executor_for(jobs: int, scheduler: str | None, local_pool: Callable[[int], Executor]) -> Iterator[Executor | None]:
     if scheduler is None:
         if jobs == 1:
             yield None
@@ -131,9 +125,7 @@ def executor_for(
     try:
         from distributed import Client
     except ModuleNotFoundError:
-        raise BackendError(
-            "--scheduler needs Dask; install it with pip install 'dask[distributed]'"
-        ) from None
+        raise BackendError("--scheduler needs Dask; install it with pip install 'dask[distributed]'") from None
     try:
         client = Client(scheduler, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -20,9 +20,7 @@ from maxcut_bridge.result import Result, StopReason
 @options.with_reading_flags
 def solve(
     reading: options.Reading,
-    file: Annotated[
-        str, Argument(help="A graph, a saved kernel, a QUBO (.bq or .qubo), or - for standard input.")
-    ],
+    file: Annotated[str, Argument(help="A graph, a saved kernel, a QUBO (.bq or .qubo), or - for standard input.")],
     backend: Annotated[
         str,
         Option("--backend", "-b", help="auto, highs, cpsat, tree, anneal, tabu, pyomo:SOLVER or a plugin."),
@@ -71,17 +69,13 @@ def solve(
     if as_json or destination:
         sides = answer.sample if qubo else result.partition
     if as_json:
-        output.print_json(
-            facts | _details(result) | {"sample" if qubo else "partition": output.keyed_by_text(sides)}
-        )
+        output.print_json(facts | _details(result) | {"sample" if qubo else "partition": output.keyed_by_text(sides)})
     else:
         shown = {name.replace("_", " "): value for name, value in facts.items() if name != "gap"}
         output.print_facts(shown | _description(result))
     if destination:
         output.write_partition(destination, sides)
-    return (
-        output.ExitCode.INTERRUPTED if result.stop_reason is StopReason.INTERRUPTED else output.ExitCode.DONE
-    )
+    return output.ExitCode.INTERRUPTED if result.stop_reason is StopReason.INTERRUPTED else output.ExitCode.DONE
 
 
 def _process_pool(size: int) -> Executor:

@@ -92,12 +92,8 @@ def compare(
                 journal.add(row, conditions(row))
             report(row)
 
-    rows = analysis.with_conflicts(
-        analysis.with_speedups([done[row.key] for row in planned if row.key in done])
-    )
-    table = Comparison(
-        tuple(rows), settings, environment.machine(), environment.versions(), len(rows) < len(planned)
-    )
+    rows = analysis.with_conflicts(analysis.with_speedups([done[row.key] for row in planned if row.key in done]))
+    table = Comparison(tuple(rows), settings, environment.machine(), environment.versions(), len(rows) < len(planned))
     for conflict in table.conflicts:
         warnings.warn(f"CONFLICT: {conflict}", RuntimeWarning, stacklevel=2)
     return table

@@ -28,9 +28,7 @@ class Summary:
 def with_speedups(rows: Sequence[Row]) -> list[Row]:
     by_key = {row.key: row for row in rows}
     return [
-        _with_speedup(row, by_key.get((row.instance, row.backend, False, row.seed)))
-        if row.kernelized
-        else row
+        _with_speedup(row, by_key.get((row.instance, row.backend, False, row.seed))) if row.kernelized else row
         for row in rows
     ]
 
@@ -57,9 +55,7 @@ def with_conflicts(rows: Sequence[Row]) -> list[Row]:
         for _, bound, row in runs:
             if bound < value - noise:
                 claim = "claims the optimum" if row.status is Status.OPTIMAL else "claims the bound"
-                note = (
-                    f"{row.instance}: {row.method} {claim} {bound}, but {best.method} found a cut of {value}"
-                )
+                note = f"{row.instance}: {row.method} {claim} {bound}, but {best.method} found a cut of {value}"
                 notes[row.key] = notes[best.key] = note
     return [replace(row, conflict=notes.get(row.key)) for row in rows]
 

@@ -19,9 +19,7 @@ def finished_rows(runs: Iterable[Run], executor: Executor | None, clock: Clock) 
 
     def collect(seconds: float) -> Iterator[Row]:
         # A future that was cancelled before it started never wakes `wait`.
-        done = wait(pending, seconds, FIRST_COMPLETED).done | {
-            future for future in pending if future.cancelled()
-        }
+        done = wait(pending, seconds, FIRST_COMPLETED).done | {future for future in pending if future.cancelled()}
         for future in done:
             run = pending.pop(future)
             error = InterruptedError("cancelled") if future.cancelled() else future.exception()

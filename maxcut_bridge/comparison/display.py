@@ -69,16 +69,12 @@ class Report:
 
     def markdown(self) -> str:
         def escaped(text: str) -> str:
-            return re.sub(
-                r"[\\`*|\[\]~$]|(?<!\w)_|_(?!\w)", r"\\\g<0>", html.escape(_printable(text), quote=False)
-            )
+            return re.sub(r"[\\`*|\[\]~$]|(?<!\w)_|_(?!\w)", r"\\\g<0>", html.escape(_printable(text), quote=False))
 
         parts = [f"**{escaped(alarm)}**" for alarm in self._alarms()]
         for heading, *body in self._grids():
             rule = ["---" if i < _N_NAME_COLUMNS else "---:" for i in range(len(heading))]
-            parts.append(
-                "\n".join(f"| {' | '.join(map(escaped, line))} |" for line in [heading, rule, *body])
-            )
+            parts.append("\n".join(f"| {' | '.join(map(escaped, line))} |" for line in [heading, rule, *body]))
         return "\n\n".join([*parts, *map(escaped, self.notes)]) + "\n"
 
     def html(self) -> str:

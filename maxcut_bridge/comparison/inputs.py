@@ -61,17 +61,14 @@ def distinct(names: Sequence[str]) -> list[str]:
 def named_backends(backends: Any, options: Mapping[str, Any]) -> dict[str, tuple[Any, Mapping[str, Any]]]:
     """{name: (backend, its options)}. `options` is for all backends, or holds a dictionary for each by name."""
     if not isinstance(backends, Mapping):
-        chosen = (
-            [backends] if isinstance(backends, str) or not isinstance(backends, Iterable) else list(backends)
-        )
+        chosen = [backends] if isinstance(backends, str) or not isinstance(backends, Iterable) else list(backends)
         names = [backend if isinstance(backend, str) else load_backend(backend).name for backend in chosen]
         backends = dict(zip(distinct(names), chosen, strict=True))
     if not backends:
         raise InputError("there is no backend to compare")
     is_by_name = all(name in backends and isinstance(value, Mapping) for name, value in options.items())
     named = {
-        str(name): (backend, options.get(name, {}) if is_by_name else options)
-        for name, backend in backends.items()
+        str(name): (backend, options.get(name, {}) if is_by_name else options) for name, backend in backends.items()
     }
     for backend, own in named.values():
         # A backend that cannot run gets rows that say so. A misspelling stops the comparison now.

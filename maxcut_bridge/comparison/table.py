@@ -119,9 +119,7 @@ class Comparison:
 
 def table_suffix(path: str | os.PathLike[str]) -> str:
     if (suffix := Path(path).suffix.lower()) not in TABLE_SUFFIXES:
-        raise InputError(
-            f"cannot tell what to write to {path}; end its name with {', '.join(TABLE_SUFFIXES)}"
-        )
+        raise InputError(f"cannot tell what to write to {path}; end its name with {', '.join(TABLE_SUFFIXES)}")
     return suffix
 
 

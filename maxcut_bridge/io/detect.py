@@ -73,9 +73,7 @@ def _read_metis_or_table(text: str, suffix: str, options: Options) -> Graph:
         return as_mc
     if as_mc.n_edges < as_metis.n_edges:
         return as_metis
-    raise InputError(
-        f"this is valid both as METIS and as .mc; {hint('format', 'metis')} or {hint('format', 'mc')}"
-    )
+    raise InputError(f"this is valid both as METIS and as .mc; {hint('format', 'metis')} or {hint('format', 'mc')}")
 
 
 def _read_table(text: str, suffix: str, options: Options) -> Graph:

@@ -26,9 +26,7 @@ def problem_line(text: str) -> tuple[int, re.Match[str]] | None:
 
 def read(text: str, options: Options) -> Graph:
     if (found := problem_line(text)) is None:
-        raise InputError(
-            f"there is no 'p edge n m' line above the edges; add it, or {hint('format', 'NAME')}"
-        )
+        raise InputError(f"there is no 'p edge n m' line above the edges; add it, or {hint('format', 'NAME')}")
     line, problem = found
     kind, sizes = problem[1].lower(), [int(size) for size in problem[2].split()]
     if kind == "qubo":

@@ -89,12 +89,7 @@ def _refuse_numeric_header(table: Table, edges: Edges) -> None:
         return
     if edges.names is not None and cells in (["0", "1"], ["0", "1", "2"]) and rest.span()[0] > 1:
         raise InputError(f"line {line} may be an edge or the numbers of the columns; {HEADER_OR_NOT}")
-    if (
-        edges.names is None
-        and len(cells) == 3
-        and len(rest) == edges.heads[0] > edges.tails[0] >= rest.span()[1]
-    ):
+    if edges.names is None and len(cells) == 3 and len(rest) == edges.heads[0] > edges.tails[0] >= rest.span()[1]:
         raise InputError(
-            f"line {line} may be an edge, or counts with a third number; remove that number, "
-            f"or {hint('header', False)}"
+            f"line {line} may be an edge, or counts with a third number; remove that number, or {hint('header', False)}"
         )

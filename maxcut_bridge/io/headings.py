@@ -78,9 +78,7 @@ def _is_heading(table: Table, rows: list[Row], options: Options) -> bool:
         return False
     if options.header or _blends_in(words, body, letters=True):
         return False
-    raise InputError(
-        f"line {line}: {shown(table.separator.join(cells))} may be a header or an edge; {HEADER_OR_NOT}"
-    )
+    raise InputError(f"line {line}: {shown(table.separator.join(cells))} may be a header or an edge; {HEADER_OR_NOT}")
 
 
 def _recurs(table: Table, names: list[str]) -> bool:

@@ -44,9 +44,7 @@ def save_kernel(kernel: Kernel, path: str | os.PathLike[str]) -> None:
         "offset": reduction.offset,
         "scale": reduction.scale.factor.as_integer_ratio(),
         "rounding_error": reduction.scale.error,
-        "labels": labels.start
-        if isinstance(labels, range) and labels.step == 1
-        else list(map(_plain, labels)),
+        "labels": labels.start if isinstance(labels, range) and labels.step == 1 else list(map(_plain, labels)),
     }
     arrays = {
         "input_u": source.u,
@@ -74,9 +72,7 @@ def load_kernel(path: str | os.PathLike[str]) -> Kernel:
         try:
             with zipfile.ZipFile(file) as archive:
                 size = sum(member.file_size for member in archive.infolist())
-                _require(
-                    size <= os.fstat(file.fileno()).st_size + _MAX_INFLATION, "it unpacks to far too much"
-                )
+                _require(size <= os.fstat(file.fileno()).st_size + _MAX_INFLATION, "it unpacks to far too much")
                 header = json.loads(archive.read("header.json"))
                 _require(header["format"] == FORMAT, "it holds something else")
                 if header["version"] == VERSION:
@@ -95,9 +91,7 @@ def load_kernel(path: str | os.PathLike[str]) -> Kernel:
 
 def _array_types(integer_weights: bool) -> dict[str, str]:
     return {
-        **dict.fromkeys(
-            ("input_u", "input_v", "kernel_u", "kernel_v", "kernel_origins", "trail_vertices"), "<i4"
-        ),
+        **dict.fromkeys(("input_u", "input_v", "kernel_u", "kernel_v", "kernel_origins", "trail_vertices"), "<i4"),
         **dict.fromkeys(("kernel_weights", "trail_numbers"), "<i8"),
         "input_weights": "<i8" if integer_weights else "<f8",
     }
@@ -117,8 +111,7 @@ def _read_version_1(archive: zipfile.ZipFile, header: dict[str, Any]) -> Kernel:
     _require(header["form"] in FORMS and isinstance(header["offset"], int), "its header is not valid")
     _require(scale.factor > 0 and 0 <= scale.error < math.inf, "its scale is not valid")
     _require(
-        len(np.unique(origins)) == len(origins) <= graph.n_vertices
-        and ((origins >= 0) & (origins < n)).all(),
+        len(np.unique(origins)) == len(origins) <= graph.n_vertices and ((origins >= 0) & (origins < n)).all(),
         "its vertices are not the input's",
     )
     _require(trail.is_well_formed(*steps, n), "its lifting data is not valid")
@@ -132,9 +125,7 @@ def _read_version_1(archive: zipfile.ZipFile, header: dict[str, Any]) -> Kernel:
         interrupted=bool(header["interrupted"]),
     )
     noise = 0 if source.is_integer else scale.error + 1e-9 * np.abs(source.weights).sum()
-    _require(
-        kernel.lift(np.zeros(graph.n_vertices)).value >= kernel.offset - noise, "its offset does not fit"
-    )
+    _require(kernel.lift(np.zeros(graph.n_vertices)).value >= kernel.offset - noise, "its offset does not fit")
     return kernel
 
 
@@ -150,9 +141,7 @@ def _plain(label: Hashable) -> Any:
         return label
     if isinstance(label, Integral):
         return int(label)
-    raise InputError(
-        f"cannot save the label {label!r}; relabel the graph with ints, floats, strings or tuples of them"
-    )
+    raise InputError(f"cannot save the label {label!r}; relabel the graph with ints, floats, strings or tuples of them")
 
 
 def _hashable(label: Any) -> Hashable:

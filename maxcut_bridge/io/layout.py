@@ -11,9 +11,7 @@ from maxcut_bridge.io.numerals import COUNT, NUMERAL
 from maxcut_bridge.io.options import CHOOSE_COLUMNS, SPACE, Options, shown
 
 _NOUN = "(?:node|vertex|id|name|label|index)"
-_SOURCE = re.compile(
-    rf"{_NOUN}?(?:source|src|from|origin|start|tail|u|i|von|quelle){_NOUN}*|{_NOUN}[1a]|v1|row"
-)
+_SOURCE = re.compile(rf"{_NOUN}?(?:source|src|from|origin|start|tail|u|i|von|quelle){_NOUN}*|{_NOUN}[1a]|v1|row")
 _TARGET = re.compile(
     rf"{_NOUN}?(?:target|tgt|dst|dest|destination|to|end|head|v|j|nach|ziel){_NOUN}*|{_NOUN}[2b]|v2|col|column"
 )
@@ -22,9 +20,7 @@ _WEIGHTS = (
     re.compile(r"(?:edge)?weights?|w|wt"),
     re.compile(r".*weights?|weight(?!ed).*|value|cost|capacity|strength|coupling|gewicht|poids|peso"),
 )
-_NOT_WEIGHT = re.compile(
-    r"|(?:edge)?(?:id|index|key|no|nr)|unnamed0|type|label|name|year|date|time(?:stamp)?"
-)
+_NOT_WEIGHT = re.compile(r"|(?:edge)?(?:id|index|key|no|nr)|unnamed0|type|label|name|year|date|time(?:stamp)?")
 _CHOOSE = f"{CHOOSE_COLUMNS}, by name or by number from 1"
 
 

@@ -111,9 +111,7 @@ class Table:
             try:
                 cells = split(line, self.separator)
             except csv.Error as error:
-                raise InputError(
-                    f"line {number}: {error}; correct it, or {hint('separator', 'SIGN')}"
-                ) from None
+                raise InputError(f"line {number}: {error}; correct it, or {hint('separator', 'SIGN')}") from None
             if cells:
                 yield Row(number, cells)
 

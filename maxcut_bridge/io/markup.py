@@ -87,9 +87,7 @@ def _convert(parsed: Any, names: list[str], directed: bool, options: Options) ->
     key = _weight_attribute(sorted({str(key) for edge in attributes for key in edge}), options)
     weights = None
     if key is not None:
-        weights = parse_weights(
-            [str(edge.get(key, 1)).strip() for edge in attributes], locate, options.decimal
-        )
+        weights = parse_weights([str(edge.get(key, 1)).strip() for edge in attributes], locate, options.decimal)
     edges = Edges(tails, heads, weights, locate, typed_labels(names))
     if directed:
         edges.require_both_directions("the graph is directed", options)

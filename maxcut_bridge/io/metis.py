@@ -50,9 +50,7 @@ def is_plausible(text: str) -> bool:
     lines = (line for _, line in _vertex_lines(text, header))
     for vertex, line in enumerate(lines, 1):
         if cells := line.split()[header.skipped :: header.stride]:
-            if not all(
-                cell.isdecimal() and len(cell) < 19 and vertex < int(cell) <= header.n for cell in cells
-            ):
+            if not all(cell.isdecimal() and len(cell) < 19 and vertex < int(cell) <= header.n for cell in cells):
                 return False
             answer = next(islice(lines, min(map(int, cells)) - vertex - 1, None), "")
             return str(vertex) in answer.split()[header.skipped :: header.stride]

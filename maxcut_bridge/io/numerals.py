@@ -29,9 +29,7 @@ _THOUSANDS = {
 }
 
 
-def parse_weights(
-    cells: list[str], locate: Locate, decimal: str | None, commas_likely: bool = False
-) -> NDArray[Any]:
+def parse_weights(cells: list[str], locate: Locate, decimal: str | None, commas_likely: bool = False) -> NDArray[Any]:
     """Ints if every cell is written as one, else floats. `commas_likely` makes 1.234 ambiguous too."""
     plain = cells
     if decimal == "," or commas_likely or not all(map(_PLAIN.fullmatch, cells)):

@@ -59,9 +59,7 @@ class Options:
             raise unknown_name("way to treat duplicates", self.duplicates, DUPLICATES)
         if isinstance(self.columns, str):
             self.columns = self.columns.split(",")
-        if self.columns is not None and not (
-            isinstance(self.columns, Sequence) and len(self.columns) in (2, 3)
-        ):
+        if self.columns is not None and not (isinstance(self.columns, Sequence) and len(self.columns) in (2, 3)):
             raise InputError("columns must give source, target and optionally weight, by name or number")
         for name in ("max_vertices", "max_edges", "max_bytes"):
             limit = getattr(self, name)

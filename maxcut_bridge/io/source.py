@@ -27,8 +27,7 @@ _BYTE_ORDER_MARKS = {
     (codecs.BOM_UTF8,): "utf-8",
 }
 _BINARY_KINDS = {
-    rb"PK\x03\x04": "a zip archive; open a saved kernel with Kernel.load, save a spreadsheet as CSV, "
-    "or unpack it",
+    rb"PK\x03\x04": "a zip archive; open a saved kernel with Kernel.load, save a spreadsheet as CSV, or unpack it",
     rb"\xd0\xcf\x11\xe0": "an Office document; save it as CSV",
     rb"BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd": "compressed, but not by gzip; unpack it",
     rb"(?s).{257}ustar[\x00 ]": "a tar archive; unpack it",
@@ -90,9 +89,7 @@ def _chunks(stream: Any, max_bytes: int) -> Iterator[Any]:
 
 def _check_size(size: int, max_bytes: int) -> None:
     if size > max_bytes:
-        raise LimitError(
-            f"the content is past the limit of {max_bytes:,} bytes; to raise it, {hint('max_bytes', 'N')}"
-        )
+        raise LimitError(f"the content is past the limit of {max_bytes:,} bytes; to raise it, {hint('max_bytes', 'N')}")
 
 
 def _gunzip(packed: bytes, max_bytes: int) -> bytes:

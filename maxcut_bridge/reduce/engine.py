@@ -104,6 +104,4 @@ def _run(
             so_far.seconds + rule.seconds,
         )
     vertices, *edges = work.kernel_arrays()
-    return Reduction(
-        Graph(len(vertices), *edges), work.offset, scale, vertices, *work.trail.arrays()
-    ), finished
+    return Reduction(Graph(len(vertices), *edges), work.offset, scale, vertices, *work.trail.arrays()), finished

@@ -258,9 +258,7 @@ class WorkGraph:
 
     def _grow_pool(self, needed: int) -> None:
         if needed > 0x7FFFFFFF:
-            raise LimitError(
-                "the reduction needs more than 2**31 half-edges; pass fewer rules, or kernelize=False"
-            )
+            raise LimitError("the reduction needs more than 2**31 half-edges; pass fewer rules, or kernelize=False")
         pool = np.empty((min(needed + needed // 2, 0x7FFFFFFF), 4), np.int32)
         pool[: self.used] = self.pool[: self.used]
         self._use_pool(pool)

@@ -28,9 +28,7 @@ class Blocks(Rule):
     def sweep(self) -> int:
         g = self.graph
         tops, bounds, members = biconnected_blocks(g.start, g.degree, g.head)
-        return self._contract_small(
-            tops.data, bounds.data, members.data, np.arange(len(g.degree), dtype=np.int32).data
-        )
+        return self._contract_small(tops.data, bounds.data, members.data, np.arange(len(g.degree), dtype=np.int32).data)
 
     def _contract_small(self, top: Any, bound: Any, member: Any, merged_into: Any) -> int:
         piece = self.piece

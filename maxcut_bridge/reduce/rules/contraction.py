@@ -157,9 +157,7 @@ class Triangle(MarkingRule):
         # The most that is lost in flipping one corner against the other two.
         part_u = min(rest_u, rest_v + rest_x)
         part_v = min(rest_v, rest_u + rest_x)
-        return (gain + to_u >= part_u or gain - to_v >= part_v) and (
-            gain + to_v >= part_v or gain - to_u >= part_u
-        )
+        return (gain + to_u >= part_u or gain - to_v >= part_v) and (gain + to_v >= part_v or gain - to_u >= part_u)
 
 
 class SharedNeighbours(MarkingRule):
@@ -180,11 +178,7 @@ class SharedNeighbours(MarkingRule):
         for p in range(g.start[v], g.start[v] + g.degree[v]):
             u = g.head[p]
             self.opposite = g.weight[p] > 0
-            if (
-                not g.worklist.is_due(u)
-                and g.degree[u] <= g.hub_degree
-                and self.holds(u, v, abs(g.weight[p]))
-            ):
+            if not g.worklist.is_due(u) and g.degree[u] <= g.hub_degree and self.holds(u, v, abs(g.weight[p])):
                 return u
         return -1
 

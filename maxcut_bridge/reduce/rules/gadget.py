@@ -29,9 +29,7 @@ class Gadget:
         self.ab = twice_ab >> 1
         self.ac = a_apart - together - self.ab
         self.bc = b_apart - together - self.ab
-        return not keep_form or (
-            self._fits(0, 1, self.ab) and self._fits(0, 2, self.ac) and self._fits(1, 2, self.bc)
-        )
+        return not keep_form or (self._fits(0, 1, self.ab) and self._fits(0, 2, self.ac) and self._fits(1, 2, self.bc))
 
     def _fits(self, i: int, j: int, amount: int) -> bool:
         g = self.graph

@@ -34,9 +34,7 @@ class ThreePath(Rule):
 
     def is_inner(self, v: int) -> bool:
         g = self.graph
-        return (
-            g.degree[v] == 2 and g.weight[g.start[v]] > 0 and g.weight[g.start[v]] == g.weight[g.start[v] + 1]
-        )
+        return g.degree[v] == 2 and g.weight[g.start[v]] > 0 and g.weight[g.start[v]] == g.weight[g.start[v] + 1]
 
 
 class Star(Rule):
