@@ -67,7 +67,7 @@ def _seek_proof(task: Task, search: LocalSearch, horizon: float) -> None:
         return time.perf_counter() - began
 
     relaxation = Relaxation(task, search)
-    relaxation.tighten_root(min(0.3 * horizon, _MAX_TRIAL_SECONDS), _MIN_ROOT_PROGRESS)
+    relaxation.tighten_root(min(0.5 * horizon, _MAX_TRIAL_SECONDS), _MIN_ROOT_PROGRESS)
     tree = BranchAndCut(relaxation)
     tree.run(min(0.1 * horizon, _MAX_TRIAL_SECONDS) - elapsed())
     while tree.nodes and not task.should_stop() and elapsed() < horizon:

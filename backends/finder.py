@@ -14,7 +14,7 @@ class Finder:
     """Searches from one source at a time, and collects rows."""
 
     def __init__(self, graph: Any) -> None:
-        self.start, self.neighbour, self.edge = map(memoryview, graph.adjacency())
+        self.start, self.neighbour, self.edge = [row.data for row in graph.adjacency()]
         self.entries = np.empty((1024, 2), np.int32).data
         self.n_entries = 0
         self.row_began = 0

@@ -1,4 +1,4 @@
-"""Clique inequalities: at most k * k // 4 edges of an odd clique of k vertices are cut, under any switching. Compiled."""
+"""At most k * k // 4 edges of an odd clique of k vertices are cut, under any switching. Compiled."""
 
 from typing import Any
 
@@ -20,7 +20,7 @@ class CliqueFinder(Finder):
         Finder.__init__(self, graph)
         self.tail, self.head = graph.u.data, graph.v.data
         self.member = np.zeros(MAX_CLIQUE, np.int32).data
-        self.sign, self.count = map(memoryview, np.zeros((2, graph.n_vertices), np.int32))
+        self.sign, self.count = [row.data for row in np.zeros((2, graph.n_vertices), np.int32)]
         self.pull = np.zeros(graph.n_vertices).data
 
     def search(self, source: int) -> None:

@@ -23,7 +23,7 @@ class CycleFinder(Finder):
         n = graph.n_vertices
         self.reach = n
         self.distance = np.zeros(n).data
-        self.parent, self.via, self.branch, self.parity, self.heap = map(memoryview, np.zeros((5, n), np.int32))
+        self.parent, self.via, self.branch, self.parity, self.heap = [row.data for row in np.zeros((5, n), np.int32)]
         # A vertex's place in the heap, or -1 once it is settled; valid only if `seen` holds this search's stamp.
         self.place = np.zeros(n, np.int32).data
         self.seen = np.zeros(n, np.int64).data

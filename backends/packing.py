@@ -11,7 +11,7 @@ _BATCHES = 8
 
 
 def pack_cycles(task: Task, seconds: float) -> None:
-    """A cycle with an odd number of positive edges has one that a cut gets wrong. Pack such cycles, short ones first."""
+    """A cycle with an odd number of positive edges has one that a cut gets wrong. Pack those, short ones first."""
     graph, deadline = task.graph, time.perf_counter() + seconds
 
     def should_stop() -> bool:

@@ -45,12 +45,13 @@ class Relaxation:
         self.deadline = math.inf
         self.columns = np.arange(graph.n_edges, dtype=np.int32)
         self.lp = highspy.Highs()
-        for name, value in {
+        options: dict[str, int | str] = {
             "output_flag": False,
             "presolve": "off",
             "threads": task.threads,
             "simplex_scale_strategy": 0,
-        }.items():
+        }
+        for name, value in options.items():
             self.lp.setOptionValue(name, value)
         self.lp.addVars(graph.n_edges, self.lower, self.upper)
         self.lp.changeColsCost(graph.n_edges, self.columns, -self.weights / self.unit)

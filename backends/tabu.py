@@ -33,7 +33,8 @@ class TabuBackend(Backend):
         if n > (most := options.get("max_vertices", _MAX_VERTICES)):
             raise LimitError(
                 f"a block of {n:,} vertices is too large for 'tabu', whose dense matrix would take "
-                f"{_BYTES_PER_PAIR * n * n / 1e9:.2g} GB of memory; use 'anneal', or raise the option max_vertices from {most:,}"
+                f"{_BYTES_PER_PAIR * n * n / 1e9:.2g} GB of memory; use 'anneal', "
+                f"or raise the option max_vertices from {most:,}"
             )
         with task.building():
             bqm = task.graph.to_bqm()

@@ -66,7 +66,8 @@ class KernelizeComposite(dimod.ComposedSampler):
             sides = np.array([quadratic.sides(dict(zip(labels, state, strict=True))) for state in states])
             kept = sides[:, kernel._reduction.vertices]
             spins = np.where(kept == kept[:, [hub]], 1, -1).astype(np.int8)
-            parameters = parameters | {"initial_states": (spins[:, list(model.variables)], list(model.variables))}
+            free = np.delete(np.arange(graph.n_vertices), hub)
+            parameters = parameters | {"initial_states": (spins[:, free], free.tolist())}
         answer = self.child.sample(model, **parameters)
         reads = np.ones((len(answer), graph.n_vertices), np.int8)
         reads[:, list(answer.variables)] = answer.record.sample

@@ -29,6 +29,11 @@ class Graph:
     read-only. The constructor drops self-loops, which no cut holds, and adds up parallel edges.
     """
 
+    n_vertices: int
+    u: NDArray[np.int32]
+    v: NDArray[np.int32]
+    weights: NDArray[Any]
+
     def __init__(
         self,
         n_vertices: int,
@@ -87,7 +92,7 @@ class Graph:
         """The label of each vertex."""
         if isinstance(self._labels, np.ndarray):
             self._labels = self._labels.tolist()
-        return self._labels  # type: ignore[return-value]
+        return self._labels
 
     @property
     def is_integer(self) -> bool:
@@ -124,6 +129,7 @@ class Graph:
 
         name = str(getattr(vartype, "name", vartype)).upper()
         weights = self.weights.astype(np.float64)
+        linear: NDArray[Any]
         if name == "SPIN":
             linear, quadratic, constant = np.zeros(self.n_vertices), weights / 2, -weights.sum() / 2
         elif name == "BINARY":
@@ -132,7 +138,7 @@ class Graph:
         else:
             raise unknown_name("vartype", vartype, ["SPIN", "BINARY"])
         couplings = (self.u.copy(), self.v.copy(), quadratic)
-        return dimod.BinaryQuadraticModel.from_numpy_vectors(linear, couplings, constant - offset, name)
+        return dimod.BinaryQuadraticModel.from_numpy_vectors(linear, couplings, constant - offset, dimod.Vartype[name])
 
     def __repr__(self) -> str:
         return f"Graph({self.n_vertices:,} vertices, {self.n_edges:,} edges)"

@@ -74,7 +74,7 @@ def biconnected_blocks(start: Any, degree: Any, neighbour: Any) -> tuple[Ints, I
     tops, bounds, members = np.zeros((3, n + 1), np.int32)
     top, bound, member = tops.data, bounds.data, members.data
     # `found` is indexed by vertex; the others by depth, or as a stack.
-    found, path, cursor, low, pending = map(memoryview, np.zeros((5, n + 1), np.int32))
+    found, path, cursor, low, pending = [row.data for row in np.zeros((5, n + 1), np.int32)]
     clock = 0
     n_blocks = 0
     n_members = 0

@@ -1,4 +1,8 @@
 import csv
+import os
+import signal
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -22,3 +26,24 @@ def reference(shared):
     """The rows of reference.csv, by file name."""
     with (shared / "instances" / "reference.csv").open() as table:
         return {row["file"]: row for row in csv.DictReader(table)}
+
+
+@pytest.fixture
+def run_python(tmp_path):
+    """Runs a fresh interpreter in an empty folder, and returns what it printed."""
+
+    def run(*arguments, **environment):
+        done = subprocess.run(
+            [sys.executable, *map(str, arguments)],
+            cwd=tmp_path,
+            env=os.environ | {"PYTHONPATH": str(Path(__file__).parent), "MPLBACKEND": "Agg"} | environment,
+            capture_output=True,
+            text=True,
+            timeout=300,
+            # A shell starts background jobs with Ctrl-C ignored.
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        )
+        assert (done.returncode, done.stderr) == (0, "")
+        return done.stdout
+
+    return run

@@ -121,8 +121,9 @@ def _write_plots(table: Comparison, folder: Path) -> None:
         folder.mkdir(exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
-    for name, plot in {"times": plot_times, "profile": plot_profile, "history": plot_history}.items():
-        output.write_figure(folder / f"{name}.png", plot(table))
+    figures = {"times": plot_times(table), "profile": plot_profile(table), "history": plot_history(table)}
+    for name, figure in figures.items():
+        output.write_figure(folder / f"{name}.png", figure)
 
 
 def backends(as_json: options.Json = False) -> None:

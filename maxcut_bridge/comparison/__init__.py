@@ -60,8 +60,8 @@ def compare(
         return f"{prints[row.instance]} {sorted(solvers[row.backend][1].items())}"
 
     planned = [
-        Row(instance, backend, *variant, graph.n_vertices, graph.n_edges)
-        for (instance, graph), backend, variant in product(graphs.items(), solvers, variants)
+        Row(instance, backend, mode, run_seed, graph.n_vertices, graph.n_edges)
+        for (instance, graph), backend, (mode, run_seed) in product(graphs.items(), solvers, variants)
     ]
     done = {row.key: found for row in planned if journal and (found := journal.find(row, conditions(row)))}
     missing, clock = [row for row in planned if row.key not in done], Clock(None)

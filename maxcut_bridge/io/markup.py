@@ -95,10 +95,7 @@ def _convert(parsed: Any, names: list[str], directed: bool, options: Options) ->
 
 
 def _weight_attribute(keys: list[str], options: Options) -> str | None:
-    if options.columns is None:
-        found = weight_names(keys)
-    else:
-        found = [str(name).strip() for name in options.columns[2:]]
+    found = weight_names(keys) if options.columns is None else [str(name).strip() for name in options.columns[2:]]
     if len(found) > 1 or not set(found) <= set(keys):
         raise InputError(
             f"cannot tell which of the edge attributes {shown(', '.join(keys))} is the weight; "

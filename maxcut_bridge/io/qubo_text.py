@@ -20,7 +20,8 @@ def read_qubo(path: Source) -> tuple[range, list[int], list[int], list[Any], Any
 
 
 def _parse(text: str) -> tuple[range, list[int], list[int], list[Any], Any]:
-    offset, rows = 0, []
+    offset: int | float = 0
+    rows = []
     for row in Table(text).rows():
         if row.cells[0].lower() != "c":
             rows.append(row)

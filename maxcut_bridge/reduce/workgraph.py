@@ -132,7 +132,7 @@ class WorkGraph:
         """
         if self.any_weight:
             return False
-        for p in range(self.start[v], self.start[v] + self.degree[v]):
+        for p in range(self.start[v], self.start[v] + self.degree[v]):  # noqa: SIM110 (all() is slow compiled)
             if not self.fits_form(self.weight[p]):
                 return False
         return True

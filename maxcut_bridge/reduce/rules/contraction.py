@@ -168,7 +168,7 @@ class SharedNeighbours(MarkingRule):
 
     def __init__(self, graph: WorkGraph, selected: frozenset[str]) -> None:
         Rule.__init__(self, graph, selected)
-        self.on_u, self.on_v = map(memoryview, np.zeros((2, MAX_SHARED), np.int64))
+        self.on_u, self.on_v = [row.data for row in np.zeros((2, MAX_SHARED), np.int64)]
 
     def apply(self, v: int) -> bool:
         return self.graph.degree[v] <= self.graph.hub_degree and self.contract_partner(v)

@@ -1,0 +1,36 @@
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+@pytest.mark.parametrize(
+    ("script", "arguments", "printed", "written"),
+    [
+        ("solve", [80, 10], "optimal", []),
+        ("compare", [30, 10], "3 of 3", ["comparison.csv", "times.png", "profile.png", "history.png", "cut.png"]),
+        ("annealer_round_trip", [300], "lifted cut", ["graph.kernel", "model.bqm", "samples.json"]),
+        ("ablation", [40, 1], "wrote", ["ablation.png"]),
+        ("new_backend", [], "value=12, upper_bound=12", []),
+    ],
+)
+def test_example(script, arguments, printed, written, run_python, tmp_path):
+    assert printed in run_python(ROOT / "examples" / f"{script}.py", *arguments)
+    assert {path.name for path in tmp_path.iterdir()} == set(written)
+
+
+def test_readme(run_python, tmp_path):
+    """Each `print` ends in a comment with what it prints."""
+    text = (ROOT / "README.md").read_text(encoding="utf-8")
+    code = "\n".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL))
+    expected = re.findall(r"^print\(.*\)  # (.*)$", code, re.MULTILINE)
+    assert expected
+    assert run_python("-c", code).splitlines() == expected
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    commands = re.findall(r"^maxcut-bridge (.*)$", text, re.MULTILINE)
+    assert commands
+    for command in commands:
+        assert run_python("-m", "maxcut_bridge", *shlex.split(command, comments=True))
