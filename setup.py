@@ -10,6 +10,7 @@ from setuptools import Extension, find_packages, setup
 
 FOLDERS = {"maxcut_bridge": "maxcut_bridge", "maxcut_backends": "backends"}
 CHECKED = os.environ.get("MAXCUT_BRIDGE_BOUNDSCHECK") == "1"
+BUILD = "build/checked" if CHECKED else "build/fast"
 OPTIMISE = [] if sys.platform == "win32" else ["-O1" if CHECKED else "-O3", "-g0"]
 
 # Cython finds a .pxd by its package's name, and silently leaves a module untyped if it does not.
@@ -29,7 +30,7 @@ extensions = cythonize(
         for package, folder in FOLDERS.items()
         for types in sorted(Path(folder).rglob("*.pxd"))
     ],
-    build_dir="build/checked" if CHECKED else "build/fast",
+    build_dir=BUILD,
     include_path=[".", str(TYPES)],
     compiler_directives={
         "language_level": 3,
@@ -48,5 +49,5 @@ setup(
     packages=[*find_packages(include=["maxcut_bridge*"]), "maxcut_backends"],
     package_dir=FOLDERS,
     ext_modules=extensions,
-    options={"build_ext": {"parallel": os.cpu_count()}},
+    options={"build": {"build_base": BUILD}, "build_ext": {"parallel": os.cpu_count()}},
 )

@@ -1,5 +1,6 @@
 """What a backend is given and what it answers. docs/backends.md shows how to write one."""
 
+import importlib
 import math
 import threading
 import time
@@ -162,5 +163,7 @@ class Backend(ABC):
         """The error for a misspelled option. `advice` replaces a list of choices too long to print."""
         return unknown_name(f"{self.name} option", key, known, advice)
 
-    def prepare(self) -> None:  # noqa: B027
+    def prepare(self) -> None:
         """Do now the imports that `solve` would do, so that a comparison does not time them."""
+        for lazy_module in ("numpy.ma", "numpy.random", "numpy.rec"):
+            importlib.import_module(lazy_module)

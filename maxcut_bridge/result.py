@@ -4,8 +4,16 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from maxcut_bridge.cut import Cut
+from maxcut_bridge.graph import Graph
 from maxcut_bridge.kernel import Kernel
 from maxcut_bridge.progress import Progress, relative_gap
+
+DECIMAL_TOLERANCE = 1e-9
+
+
+def proof_tolerance(graph: Graph) -> float:
+    """How far below the maximum an "optimal" cut may be. Floating-point solvers cannot close a gap to nothing."""
+    return 0 if graph.is_integer else DECIMAL_TOLERANCE * float(graph.weights[graph.weights > 0].sum())
 
 
 class Status(StrEnum):

@@ -4,6 +4,7 @@ import math
 import os
 import time
 from concurrent.futures import Executor, Future, wait
+from fractions import Fraction
 from functools import partial
 
 import numpy as np
@@ -13,10 +14,11 @@ from maxcut_bridge.control import Clock
 from maxcut_bridge.cut import Sides
 from maxcut_bridge.decompose import Decomposition
 from maxcut_bridge.errors import BackendError, MaxCutError, one_line
+from maxcut_bridge.graph import Graph
 from maxcut_bridge.job import GRACE_SECONDS, POLL_SECONDS, Job, Outcome
 from maxcut_bridge.progress import Listener, Progress
 from maxcut_bridge.reduce.engine import Reduction
-from maxcut_bridge.result import BlockResult, StopReason
+from maxcut_bridge.result import BlockResult, StopReason, proof_tolerance
 from maxcut_bridge.traversal import greedy_cut
 
 
@@ -27,13 +29,13 @@ class Search:
         self,
         reduction: Reduction,
         split: bool,
-        is_integer: bool,
+        source: Graph,
         initial: Sides | None,
         clock: Clock,
         listener: Listener,
     ) -> None:
         graph = reduction.graph
-        self.scale, self.is_integer, self.clock, self.listener = reduction.scale, is_integer, clock, listener
+        self.scale, self.is_integer, self.clock, self.listener = reduction.scale, source.is_integer, clock, listener
         self.parts = Decomposition(graph, split)
         self.values = np.zeros(len(self.parts), np.int64)
         self._adopt(greedy_cut(graph.n_vertices, graph.u.data, graph.v.data, graph.weights.data))
@@ -43,6 +45,8 @@ class Search:
         self.weights = self.parts.totals(np.abs(graph.weights))
         self.value = reduction.offset + int(self.values.sum())
         self.bound = reduction.offset + int(self.bounds.sum())
+        slack = float(Fraction(proof_tolerance(source) / 2) * self.scale.factor)
+        self._slack_per_weight = slack / max(int(self.weights.sum()), 1)
         self.allowance = np.zeros(len(self.parts), np.int64)
         self.reports: dict[int, BlockResult] = {}
         self.build_share = 0.0
@@ -128,7 +132,8 @@ class Search:
 
     def _resolution(self, b: int, divisor: int) -> int:
         """With decimal weights, a proof need not be finer than floating point can be."""
-        return 0 if self.is_integer else math.floor(3 * float_margin(int(self.weights[b]) // divisor))
+        weight = int(self.weights[b]) // divisor
+        return math.floor(min(3 * float_margin(weight), self._slack_per_weight * weight))
 
     def _watch(self, b: int, divisor: int, value: int, bound: int) -> None:
         gain, drop = value * divisor - int(self.values[b]), max(0, int(self.bounds[b]) - bound * divisor)

@@ -15,14 +15,12 @@ from maxcut_bridge.progress import Listener, Progress, relative_gap, reporting
 from maxcut_bridge.reduce import catalog
 from maxcut_bridge.reduce.engine import Reduction
 from maxcut_bridge.registry import load_backend
-from maxcut_bridge.result import BlockResult, Result, StopReason, Timings
+from maxcut_bridge.result import BlockResult, Result, StopReason, Timings, proof_tolerance
 from maxcut_bridge.search import Search
 from maxcut_bridge.weights import to_fixed_point
 
 # The part of a time limit that the reduction may take.
 REDUCTION_SHARE = 0.75
-# With decimal weights, "optimal" holds to this part of the sum of the positive weights.
-DECIMAL_TOLERANCE = 1e-9
 
 
 def solve(
@@ -67,7 +65,7 @@ def solve(
             reducing = kernel.seconds
         search_began = clock.elapsed()
         reduction = kernel._reduction if kernel else Reduction.identity(graph, *to_fixed_point(graph.weights, False))
-        search = Search(reduction, kernel is not None, graph.is_integer, start, clock, listener)
+        search = Search(reduction, kernel is not None, graph, start, clock, listener)
         jobs_began = clock.elapsed()
         try:
             search.run(solver, settings, gap, executor)
@@ -119,7 +117,7 @@ def _verdict(
     """The bound in the input's units, and why the call ended."""
     reasons = {block.stop_reason for block in blocks}
     positive = graph.weights[graph.weights > 0].sum().item()
-    tolerance = 0 if graph.is_integer else DECIMAL_TOLERANCE * positive
+    tolerance = proof_tolerance(graph)
     bound = min(search.upper_bound(search.bound), positive)
     if value > bound + tolerance:
         raise BackendError(f"the backend's bound {bound} is wrong: the lifted cut is worth {value}")

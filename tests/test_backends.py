@@ -14,18 +14,17 @@ from maxcut_bridge.testing import CHECKS
 HARD = random_graph(150, 0.2, 0, (1, -1, 1))
 
 
-@pytest.mark.parametrize("check", CHECKS)
-@pytest.mark.parametrize("backend", [*GENERAL, "tree", pytest.param(SimulatedAnnealingSampler(), id="sampler")])
-def test_battery(backend, check, capfd):
-    if isinstance(backend, dimod.Sampler):
-        backend = dimod.TruncateComposite(ManyReads(), 3)
-    check(backend)
-    assert capfd.readouterr() == ("", "")
-
-
 class ManyReads(SimulatedAnnealingSampler):
     def sample(self, bqm, **parameters):
         return super().sample(bqm, num_reads=30, **parameters)
+
+
+@pytest.mark.filterwarnings("ignore:All bqm biases are zero")
+@pytest.mark.parametrize("check", CHECKS)
+@pytest.mark.parametrize("backend", [*GENERAL, "tree", pytest.param(ManyReads(), id="sampler")])
+def test_battery(backend, check, capfd):
+    check(backend)
+    assert capfd.readouterr() == ("", "")
 
 
 @pytest.mark.parametrize("backend", MODELS)
@@ -133,8 +132,8 @@ def test_a_gap_set_on_the_solver_is_no_proof(backend):
     assert result.upper_bound >= solve(graph, "tree").value
 
 
-def test_missing_solver_says_how_to_install_it(monkeypatch):
-    monkeypatch.setenv("PATH", "")
+def test_missing_solver_says_how_to_install_it(monkeypatch, tmp_path):
+    monkeypatch.setenv("PATH", str(tmp_path))
     with pytest.raises(BackendError, match="apt install coinor-cbc"):
         solve([(0, 1)], "pyomo:cbc")
     with pytest.raises(BackendError, match="knows no solver 'nonesuch'"):
@@ -172,7 +171,7 @@ def test_a_sampler_sees_the_weights_in_the_callers_units_and_proves_nothing():
 
 
 def test_auto_says_what_solved_each_block():
-    narrow, wide = nx.circulant_graph(41, [1, 2, 4]), nx.grid_graph([5, 5, 6], periodic=True)
+    narrow, wide = nx.circulant_graph(41, [1, 2, 4]), nx.random_regular_graph(3, 260, seed=1)
     result = solve(nx.disjoint_union(narrow, wide), rules=["blocks"])
     assert (result.status, [block.solver for block in result.blocks]) == ("optimal", ["tree", "branch and cut"])
     hopeless = solve(random_graph(600, 0.3, 0), time_limit=2)

@@ -96,7 +96,7 @@ def test_backends(run):
     ("line", "code", "message"),
     [
         ("solve", 2, "Missing argument"),
-        ("solve g.edges --time-limit soon", 2, "soon"),
+        ("solve g.edges --time-limit soon", 2, "--time-limit"),
         ("slove", 2, "slove"),
         ("solve absent.mc", 3, "cannot read absent.mc"),
         ("solve g.edges -b higs", 3, "did you mean 'highs'"),

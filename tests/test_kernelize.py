@@ -86,7 +86,7 @@ def test_stopping_early_leaves_a_valid_kernel():
 
 @pytest.mark.parametrize("vartype", ["SPIN", "BINARY", dimod.SPIN])
 def test_bqm_energy_and_every_way_to_give_a_cut(vartype):
-    kernel = kernelize(random_graph(12, 0.35, 2, (1, -2, 3)), ["star"])
+    kernel = kernelize(random_graph(12, 0.45, 2, (1, -2, 3)), ["star"])
     k, bqm = kernel.graph.n_vertices, kernel.to_bqm(vartype)
     assert 0 < k < 12
     for index, value in enumerate(all_cuts(kernel.graph)):

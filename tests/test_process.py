@@ -18,11 +18,11 @@ from graphs import random_graph
 from maxcut_bridge import cut_value, solve
 from maxcut_bridge.job import wait_for_backends
 
-graph, stdout, timers = random_graph(200, 0.1, 0), sys.stdout, []
+graph, stdout, timers = random_graph(300, 0.05, 0), sys.stdout, []
 options = {"formulation": "textbook"} if sys.argv[2] == "textbook" else {}
 def arm(moment):
     if moment.value is not None and not timers:
-        timers.append(threading.Timer(1, os.kill, (os.getpid(), signal.SIGINT)))
+        timers.append(threading.Timer(0.7, os.kill, (os.getpid(), signal.SIGINT)))
         timers[0].start()
 result = solve(graph, sys.argv[1], time_limit=1000, options=options, progress=arm)
 assert result.upper_bound > result.value == cut_value(graph, result.partition) > graph.n_edges / 2

@@ -76,8 +76,16 @@ def test_bad_files(text, message, tmp_path):
         solve_qubo(tmp_path / "q.bq")
 
 
-@dimod.testing.load_sampler_bqm_tests(KernelizeComposite(dimod.ExactSolver()))
-@dimod.testing.load_sampler_bqm_tests(KernelizeComposite(SimulatedAnnealingSampler(), rules=[]), suffix="unreduced")
+def reducing():
+    return KernelizeComposite(dimod.ExactSolver())
+
+
+def passing_through():
+    return KernelizeComposite(dimod.ExactSolver(), rules=[])
+
+
+@dimod.testing.load_sampler_bqm_tests(reducing)
+@dimod.testing.load_sampler_bqm_tests(passing_through)
 class TestDimodsOwnChecks(unittest.TestCase):
     def test_api(self):
         dimod.testing.assert_sampler_api(KernelizeComposite(dimod.ExactSolver()))
@@ -88,7 +96,7 @@ class TestDimodsOwnChecks(unittest.TestCase):
 def test_composite_lifts_every_read(vartype):
     for seed in range(10):
         bqm, child = random_bqm(seed, vartype), dimod.TrackingComposite(dimod.ExactSolver())
-        samples = KernelizeComposite(child, rules=["star", "dominating_edge"][: 1 + seed // 20]).sample(bqm)
+        samples = KernelizeComposite(child, rules=["star"]).sample(bqm)
         dimod.testing.assert_sampleset_energies(samples, bqm)
         assert samples.first.energy == pytest.approx(dimod.ExactSolver().sample(bqm).first.energy)
         if child.outputs:

@@ -19,7 +19,7 @@ from maxcut_bridge import InputError, Kernel, cut_value, kernelize, read_graph, 
 from maxcut_bridge.io.samples import read_samples
 
 FIXTURE = Path(__file__).parent / "fixtures" / "version1.kernel"
-GRAPH = random_graph(12, 0.35, 2, (1 / 3, -2e-7, 3.25, 1e5 / 7))
+GRAPH = random_graph(12, 0.45, 2, (1 / 3, -2e-7, 3.25, 1e5 / 7))
 KERNEL = kernelize(GRAPH, ["star"])
 K = KERNEL.graph.n_vertices
 
@@ -117,7 +117,7 @@ def test_text_exports_keep_offset_and_digits(tmp_path):
 @pytest.mark.parametrize(("suffix", "sign"), [("lp", 1), ("mps", -1)])
 @pytest.mark.parametrize("reader", ["highs", CBC, GLPK])
 def test_other_solvers_read_the_mip(reader, suffix, sign, rules, tmp_path):
-    graph = random_graph(12, 0.35, 2, (1, -2, 3))
+    graph = random_graph(12, 0.45, 2, (1, -2, 3))
     kernel, model, solution = kernelize(graph, rules), tmp_path / f"m.{suffix}", tmp_path / "solution"
     kernel.export(model)
     if reader == "highs":

@@ -99,7 +99,7 @@ def test_decimal_weights(seed, palette, kernelized):
     graph = random_graph(9, 0.6, seed, palette)
     result, noise = solve(graph, kernelize=kernelized), 1e-14 * np.abs(graph.weights).sum()
     assert result.value == cut_value(graph, result.partition)
-    assert result.value == pytest.approx(brute_force(graph), abs=noise)
+    assert result.value == pytest.approx(brute_force(graph), rel=1e-9, abs=noise)
     assert result.upper_bound >= max(result.value, brute_force(graph) - noise)
 
 

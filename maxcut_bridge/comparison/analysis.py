@@ -7,8 +7,7 @@ from dataclasses import dataclass, replace
 from statistics import geometric_mean
 
 from maxcut_bridge.comparison.row import Row
-from maxcut_bridge.result import Status, StopReason
-from maxcut_bridge.solving import DECIMAL_TOLERANCE
+from maxcut_bridge.result import DECIMAL_TOLERANCE, Status, StopReason
 
 SHIFT_SECONDS = 1.0
 
