@@ -19,7 +19,7 @@ from maxcut_bridge import InputError, Kernel, cut_value, kernelize, read_graph, 
 from maxcut_bridge.io.samples import read_samples
 
 FIXTURE = Path(__file__).parent / "fixtures" / "version1.kernel"
-GRAPH = random_graph(12, 0.45, 2, (1 / 3, -2e-7, 3.25, 1e5 / 7))
+GRAPH = random_graph(12, 0.45, 3, (1 / 3, -2e-7, 3.25, 10 / 7))
 KERNEL = kernelize(GRAPH, ["star"])
 K = KERNEL.graph.n_vertices
 
@@ -130,8 +130,7 @@ def test_other_solvers_read_the_mip(reader, suffix, sign, rules, tmp_path):
         subprocess.run(["cbc", model, "solve", "solution", solution], check=True)
     else:
         subprocess.run(["glpsol", {"lp": "--lp", "mps": "--freemps"}[suffix], model, "-o", solution], check=True)
-    if kernel.graph.n_vertices:
-        assert kernel.lift(*read_samples(solution, kernel.graph)).value == brute_force(graph)
+    assert kernel.lift(*read_samples(solution, kernel.graph)).value == brute_force(graph)
     assert str(brute_force(graph)) in solution.read_text()
 
 

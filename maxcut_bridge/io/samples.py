@@ -12,7 +12,7 @@ from maxcut_bridge.io.source import Source, read_text, source_name
 
 _WHAT = "the kernel"
 _VARIABLE = re.compile(r"x?(\d{1,10})")
-_SOLUTION_LINE = re.compile(r"^[ \t]*(?:\d+[ \t]+)?x(\d{1,10})[ \t]+([-+]?\d\S*)", re.MULTILINE)
+_SOLUTION_LINE = re.compile(r"^[ \t]*(?:\d+[ \t]+)?x(\d{1,10})[ \t][ \t*]*([-+]?\d\S*)", re.MULTILINE)
 
 
 def read_samples(path: Source, kernel: Graph) -> list[Sides]:
@@ -64,6 +64,8 @@ def _from_text(text: str, n: int) -> list[Any]:
             raise InputError(f"line {short.line} has fewer values than the header has names")
         reads = ([_number(row.cells[j], row.line) for j in columns] for row in rows[1:])
         return [_by_vertex(list(zip(names, read, strict=True)), n) for read in reads]
+    if not n and rows and any(map(is_wordy, rows[0].cells)):
+        return []
     if rows and all(map(is_wordy, rows[0].cells)):
         rows = rows[1:]
     if len(rows) == n != 1 and all(len(row.cells) == 1 and len(row.cells[0]) != n for row in rows):
