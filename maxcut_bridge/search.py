@@ -5,7 +5,7 @@ import os
 import time
 from concurrent.futures import Executor, Future, wait
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -69,7 +69,7 @@ class Search:
             return
         self._run_here(order)
         # A block that ran out of time starts again, from its best cut, if it can now have more.
-        unfinished = [b for b in order.tolist() if self._reason(b) is StopReason.TIME_LIMIT and b in self.reports]
+        unfinished = [b for b, report in self.reports.items() if report.stop_reason is StopReason.TIME_LIMIT]
         if unfinished and self.clock.left() > sum(self.reports[b].seconds for b in unfinished) > 0:
             self._run_here(np.array(unfinished))
 
@@ -151,8 +151,9 @@ class Search:
             reason = StopReason.GAP_REACHED
         else:
             reason = self._cut_short() if outcome.out_of_time else StopReason.HEURISTIC_FINISHED
+        size = int(self.parts.n_vertices[b]), int(self.parts.n_edges[b])
         earlier = self.reports[b].seconds if b in self.reports else 0.0
-        self.reports[b] = self._report(b, outcome.solver, reason, earlier + outcome.seconds)
+        self.reports[b] = BlockResult(*size, outcome.solver, reason, earlier + outcome.seconds)
         self._build_seconds += outcome.build_seconds
         self._job_seconds += outcome.seconds
         self.build_share = min(1.0, self._build_seconds / max(self._job_seconds, 1e-9))
@@ -180,15 +181,15 @@ class Search:
     def _cut_short(self) -> StopReason:
         return StopReason.INTERRUPTED if self.clock.interrupted else StopReason.TIME_LIMIT
 
-    def _reason(self, b: int) -> StopReason:
-        if b in self.reports:
-            return self.reports[b].stop_reason
-        return StopReason.PROVED if self.values[b] == self.bounds[b] else self._cut_short()
-
-    def _report(self, b: int, solver: str, reason: StopReason, seconds: float) -> BlockResult:
-        return BlockResult(int(self.parts.n_vertices[b]), int(self.parts.n_edges[b]), solver, reason, seconds)
-
     def block_results(self) -> tuple[BlockResult, ...]:
-        return tuple(
-            self.reports.get(b) or self._report(b, "greedy", self._reason(b), 0.0) for b in range(len(self.parts))
-        )
+        # Time may run out with a million blocks unseen, most of them alike.
+        @cache
+        def unseen(n_vertices: int, n_edges: int, is_settled: bool) -> BlockResult:
+            reason = StopReason.PROVED if is_settled else self._cut_short()
+            return BlockResult(n_vertices, n_edges, "greedy", reason, 0.0)
+
+        columns = self.parts.n_vertices, self.parts.n_edges, self.values == self.bounds
+        results = list(map(unseen, *(column.tolist() for column in columns)))
+        for b, report in self.reports.items():
+            results[b] = report
+        return tuple(results)

@@ -65,7 +65,7 @@ def solve(
             reducing = kernel.seconds
         search_began = clock.elapsed()
         reduction = kernel._reduction if kernel else Reduction.identity(graph, *to_fixed_point(graph.weights, False))
-        search = Search(reduction, kernel is not None, graph, start, clock, listener)
+        search = Search(reduction, kernel is not None and clock.left() > 0, graph, start, clock, listener)
         jobs_began = clock.elapsed()
         try:
             search.run(solver, settings, gap, executor)

@@ -75,6 +75,14 @@ def test_round_trip(run, tmp_path):
     assert run("lift g.kernel kernel_sides.csv --json")["value"] == OPTIMUM
 
 
+def test_only_an_empty_kernel_lifts_without_samples(run):
+    nx.write_edgelist(nx.cycle_graph(9), "cycle.edges", data=False)
+    run("kernelize cycle.edges -o cycle.kernel")
+    assert run("lift cycle.kernel --json")["value"] == 8
+    run("kernelize g.edges -o g.kernel")
+    assert "samples" in run("lift g.kernel", 2)
+
+
 def test_compare(run, tmp_path):
     table = run("compare g.edges -b tree,anneal --option anneal.num_reads=2 -j 2 -o t.csv --plots plots --json")
     assert [row["backend"] for row in table["rows"]] == ["tree"] * 2 + ["anneal"] * 2

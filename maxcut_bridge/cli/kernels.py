@@ -1,9 +1,10 @@
 """The commands of the round trip through another tool: `kernelize`, `export` and `lift`."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, BadParameter, Option
 
 import maxcut_bridge
 from maxcut_bridge.cli import options, output
@@ -85,9 +86,9 @@ def export(
 def lift(
     file: KernelFile,
     samples: Annotated[
-        str,
+        str | None,
         Argument(help="A dimod SampleSet as JSON, rows of 0/1 or -1/+1, a MIP solution, or - for standard input."),
-    ],
+    ] = None,
     destination: options.PartitionFile = None,
     as_json: options.Json = False,
 ) -> None:
@@ -97,7 +98,9 @@ def lift(
     """
     output.check_destination(destination, [file, samples])
     kernel = Kernel.load(file)
-    reads = read_samples(samples, kernel.graph)
+    if samples is None and kernel.graph.n_vertices:
+        raise BadParameter("name the file of samples; only an empty kernel needs none")
+    reads: Sequence[object] = [[]] if samples is None else read_samples(samples, kernel.graph)
     cut = max(map(kernel.lift, reads), key=lambda cut: cut.value)
     facts = {"value": cut.value, "reads": len(reads)}
     if as_json:
