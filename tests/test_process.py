@@ -50,7 +50,8 @@ def test_import_and_help_load_no_solver(run_python):
 import sys
 from maxcut_bridge.cli import main
 main(["--help"]), main(["solve", "--help"])
-print({"pyomo", "highspy", "ortools", "dimod", "dwave", "scipy", "networkx", "matplotlib", "maxcut_backends"} & set(sys.modules))
+heavy = {"pyomo", "highspy", "ortools", "dimod", "dwave", "scipy", "networkx", "matplotlib", "maxcut_backends"}
+print(heavy & set(sys.modules))
 """
     assert run_python("-c", code).endswith("\nset()\n")
 
