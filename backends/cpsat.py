@@ -92,7 +92,7 @@ def _build_model(run: Run) -> tuple[cp_model.CpModel, list[cp_model.IntVar]] | N
     model = cp_model.CpModel()
     x = [model.new_bool_var("") for _ in range(graph.n_vertices)]
     y = []
-    for u, v, _ in graph.edges():
+    for u, v in zip(graph.u.tolist(), graph.v.tolist(), strict=True):
         if run.should_stop():
             return None
         y.append(is_cut := model.new_bool_var(""))

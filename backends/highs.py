@@ -82,7 +82,10 @@ class HighsBackend(ModelBackend):
                 task.prove(bound)
             event.interrupt(run.should_stop())
 
-        solver.cbMipImprovingSolution += lambda event: task.offer(sides_in(event.data_out.mip_solution))
+        def take_cut(event: Any) -> None:
+            task.offer(sides_in(event.data_out.mip_solution))
+
+        solver.cbMipImprovingSolution += take_cut
         solver.cbMipInterrupt += check_in
         solver.run()
         status, solution = solver.getModelStatus(), solver.getSolution()

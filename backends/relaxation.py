@@ -101,7 +101,8 @@ class Relaxation:
             return False
         self._drop(self.idle > _MAX_IDLE_SOLVES)
         unlimited = np.full(len(new), -highspy.kHighsInf)
-        self.lp.addRows(len(new), unlimited, new.limit, len(new.edge), new.start, new.edge, new.sign)
+        limits, signs = new.limit.astype(float), new.sign.astype(float)
+        self.lp.addRows(len(new), unlimited, limits, len(new.edge), new.start, new.edge, signs)
         self.rows = Rows.join([self.rows, new])
         self.idle = np.r_[self.idle, np.zeros(len(new), np.int32)]
         return True
