@@ -103,5 +103,8 @@ def _run(
             so_far.edges_removed + rule.edges_removed,
             so_far.seconds + rule.seconds,
         )
+    if not finished and not any(each.applications for each in stats.values()):
+        # Time is up, and reading the graph back would take as long again as setting it up did.
+        return Reduction.identity(graph, weights, scale), False
     vertices, *edges = work.kernel_arrays()
     return Reduction(Graph(len(vertices), *edges), work.offset, scale, vertices, *work.trail.arrays()), finished
