@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cache
 from itertools import chain
 
 import numpy as np
@@ -61,13 +62,7 @@ def reduce_graph(
 
     `should_stop` is polled with the number of vertices left.
     """
-    if not is_compiled():
-        warnings.warn(
-            "maxcut-bridge was installed without a C compiler, so it runs interpreted and far slower; "
-            "install one and reinstall",
-            RuntimeWarning,
-            stacklevel=1,
-        )
+    _warn_once_if_interpreted()
     if form == "weighted":
         weights, scale = to_fixed_point(graph.weights, halves=True)
     else:
@@ -81,6 +76,17 @@ def reduce_graph(
         expanded, surplus = forms.expand(reduction.graph, form, max_expansion)
         reduction = replace(reduction, graph=expanded, offset=reduction.offset - surplus)
     return reduction, stats, finished
+
+
+@cache
+def _warn_once_if_interpreted() -> None:
+    if not is_compiled():
+        warnings.warn(
+            "maxcut-bridge was installed without a C compiler, so it runs interpreted and far slower; "
+            "install one and reinstall",
+            RuntimeWarning,
+            stacklevel=1,
+        )
 
 
 def _run(

@@ -8,7 +8,7 @@ cdef int MAX_SIZE, MAX_WIDTH
 @cython.final
 cdef class Piece:
     cdef WorkGraph graph
-    cdef int max_size, size, n_boundary
+    cdef int size, n_boundary
     cdef int[::1] vertex, side, width
     cdef long long[::1] link, field
     cdef int[:, ::1] frontier

@@ -18,7 +18,6 @@ class Piece:
 
     def __init__(self, graph: WorkGraph) -> None:
         self.graph = graph
-        self.max_size = MAX_SIZE
         self.size = 0
         self.n_boundary = 0
         self.vertex = np.zeros(MAX_SIZE + 3, np.int32).data
