@@ -119,3 +119,9 @@ def test_backends(run):
 )
 def test_errors_are_one_line(run, line, code, message):
     assert message in run(line, code)
+
+
+def test_output_that_is_not_unicode(run_python, tmp_path):
+    (tmp_path / "Köln.edges").write_text("a b\nb c\n")
+    printed = run_python("-m", "maxcut_bridge", "compare", "Köln.edges", "-b", "tree", PYTHONIOENCODING="ascii")
+    assert "K\\xf6ln" in printed

@@ -10,6 +10,7 @@ from dataclasses import replace
 import networkx as nx
 import pytest
 from graphs import random_graph
+from rich.console import Console
 from solvers import Crashing, Lying, Raising, Scripted, Sleeping, Spinning
 
 from maxcut_bridge import Answer, InputError, compare, kernelize, solve
@@ -165,3 +166,13 @@ def test_dask_cluster_that_loses_workers(tmp_path, capsys):
         killer = kill_worker_once(tmp_path / "second", set(client.run(os.getpid).values()))
         assert len(solve(blocks, killer, rules="paper", executor=executor).blocks) == 2
         assert (tmp_path / "second").exists()
+
+
+def test_a_narrow_terminal_breaks_no_name_or_number():
+    name = "a-graph-whose-name-is-rather-long"
+    table = compare({name: [(0, 1, 1234567.125)]}, ["tree"])
+    console = Console(width=80, record=True)
+    console.print(table)
+    text = console.export_text()
+    assert name in text
+    assert text.count("1234567.125") == 4

@@ -1,5 +1,6 @@
 """The command `maxcut-bridge`. docs/command.md describes it."""
 
+import io
 import os
 import sys
 import warnings
@@ -50,6 +51,9 @@ def _describe(
 
 def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A name that the output's encoding lacks must not cost the result.
+        sys.stdout.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
         try:

@@ -5,13 +5,15 @@ import io
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 from maxcut_bridge.comparison.analysis import Summary
 from maxcut_bridge.comparison.row import Row
 
 _N_NAME_COLUMNS = 2
-WIDE = 400
+_PLAIN_WIDTH = 400
 
 
 @dataclass(frozen=True)
@@ -89,23 +91,20 @@ class Report:
             parts += ["<table>", line(heading, "th"), *(line(cells, "td") for cells in body), "</table>"]
         return "\n".join([*parts, *(f"<p>{escaped(note)}</p>" for note in self.notes)]) + "\n"
 
-    def terminal(self) -> Any:
-        from rich import box
+    def terminal(self, width: int) -> Any:
+        """Where the runs would not fit in `width`, each instance gets a table of its own, under its name."""
         from rich.console import Group
-        from rich.table import Table
         from rich.text import Text
 
+        runs, totals = self._grids()
         parts: list[Any] = []
-        for heading, *body in self._grids():
-            table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
-            for i, title in enumerate(heading):
-                table.add_column(title, justify="left" if i < _N_NAME_COLUMNS else "right", overflow="fold")
-            for cells in body:
-                table.add_row(
-                    *(Text(_printable(cell)) for cell in cells),
-                    style="bold red" if "CONFLICT" in cells else None,
-                )
-            parts += [table, ""]
+        if sum(max(map(len, column)) + 2 for column in zip(*runs, strict=True)) - 2 <= width:
+            parts += [_terminal_table(runs, _N_NAME_COLUMNS), ""]
+        else:
+            for (instance, n_vertices), own in groupby(runs[1:], itemgetter(0, 2)):
+                grid = [[cells[1], *cells[3:]] for cells in (runs[0], *own)]
+                parts += [Text(f"{_printable(instance)}, {n_vertices} vertices", "bold"), _terminal_table(grid, 1), ""]
+        parts += [_terminal_table(totals, _N_NAME_COLUMNS), ""]
         notes = [Text(_printable(note)) for note in self.notes]
         return Group(*parts, *notes, *(Text(_printable(alarm), "bold red") for alarm in self._alarms()))
 
@@ -113,12 +112,29 @@ class Report:
         from rich.console import Console
 
         text = io.StringIO()
-        Console(file=text, width=WIDE, color_system=None, force_jupyter=False).print(self.terminal())
+        Console(file=text, width=_PLAIN_WIDTH, color_system=None, force_jupyter=False).print(
+            self.terminal(_PLAIN_WIDTH)
+        )
         return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
 
 
+def _terminal_table(grid: list[list[str]], n_names: int) -> Any:
+    from rich.box import Box
+    from rich.table import Table
+    from rich.text import Text
+
+    # Only a rule under the heading, and in ASCII, which every encoding has.
+    box = Box("    \n" * 2 + " -- \n" + "    \n" * 5, ascii=True)
+    table = Table(box=box, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    for i, title in enumerate(grid[0]):
+        table.add_column(title, justify="left" if i < n_names else "right", overflow="fold")
+    for cells in grid[1:]:
+        table.add_row(*(Text(_printable(cell)) for cell in cells), style="bold red" if "CONFLICT" in cells else None)
+    return table
+
+
 def _number(value: int | float | None) -> str:
-    return "" if value is None else str(value) if isinstance(value, int) else f"{value:.12g}"
+    return "" if value is None else str(value) if isinstance(value, int) else f"{value:.10g}"
 
 
 def _status(row: Row) -> str:

@@ -110,8 +110,8 @@ class Comparison:
     def _repr_html_(self) -> str:
         return self.to_html()
 
-    def __rich__(self) -> Any:
-        return self._report().terminal()
+    def __rich_console__(self, console: Any, options: Any) -> list[Any]:
+        return [self._report().terminal(options.max_width)]
 
     def __repr__(self) -> str:
         return self._report().plain()
