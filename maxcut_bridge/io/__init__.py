@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from maxcut_bridge.errors import InputError, LimitError, unknown_name
+from maxcut_bridge.errors import unknown_name
 from maxcut_bridge.graph import Graph
 from maxcut_bridge.io import detect, dimacs, edge_list, markup, matrix_market, mc, metis
 from maxcut_bridge.io.options import DUPLICATES, MAX_BYTES, MAX_EDGES, MAX_VERTICES, Options
-from maxcut_bridge.io.source import Source, read_text, source_name
+from maxcut_bridge.io.source import Source, naming, read_text, source_name
 
 __all__ = ["DUPLICATES", "FORMATS", "MAX_BYTES", "MAX_EDGES", "MAX_VERTICES", "read_graph", "read_text"]
 
@@ -58,10 +58,8 @@ def read_graph(
     if kind not in (None, *FORMATS):
         raise unknown_name("format", format, FORMATS)
     options = Options(header, separator, decimal, columns, duplicates, max_vertices, max_edges, max_bytes)
-    name, text = source_name(path), read_text(path, encoding=encoding, max_bytes=options.max_bytes)
-    try:
+    text = read_text(path, encoding=encoding, max_bytes=options.max_bytes)
+    with naming(path):
         if kind is None:
-            return detect.read(text, name, options)
+            return detect.read(text, source_name(path), options)
         return _READERS[_ALIASES.get(kind, kind)](text, options)
-    except (InputError, LimitError) as error:
-        raise type(error)(f"{name}: {error}") from None

@@ -16,10 +16,10 @@ Locate = Callable[[int], str]
 
 COUNT = re.compile(r"[0-9]{1,30}")
 CANONICAL_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,399}")
+PLAIN = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 NUMERAL = re.compile(r"(?i)[-+\u2212]?(?:[.,]?\d[\d.,'\u2019\xa0\u202f ]*(?:e[-+]?\d+)?|nan|inf|infinity)")
 
 _INTEGER = re.compile(r"[-+]?[0-9]{1,400}")
-_PLAIN = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _EITHER_MARK = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _THOUSANDS = {
     mark: re.compile(
@@ -32,7 +32,7 @@ _THOUSANDS = {
 def parse_weights(cells: list[str], locate: Locate, decimal: str | None, commas_likely: bool = False) -> NDArray[Any]:
     """Ints if every cell is written as one, else floats. `commas_likely` makes 1.234 ambiguous too."""
     plain = cells
-    if decimal == "," or commas_likely or not all(map(_PLAIN.fullmatch, cells)):
+    if decimal == "," or commas_likely or not all(map(PLAIN.fullmatch, cells)):
         cells = [cell.replace("\u2212", "-") for cell in cells]
         mark = decimal or _decimal_mark(cells, locate, commas_likely)
         plain = [_plain(cell, mark) for cell in cells]
@@ -70,7 +70,7 @@ def _plain(cell: str, mark: str) -> str:
     elif mark == "," and "." in cell:
         return ""
     cell = cell.replace(mark, ".")
-    return cell if _PLAIN.fullmatch(cell) else ""
+    return cell if PLAIN.fullmatch(cell) else ""
 
 
 def _decimal_mark(cells: list[str], locate: Locate, commas_likely: bool) -> str:

@@ -5,18 +5,16 @@ from typing import Any
 
 from maxcut_bridge.errors import InputError, LimitError
 from maxcut_bridge.io.lines import Row, Table
-from maxcut_bridge.io.numerals import COUNT
+from maxcut_bridge.io.numerals import COUNT, PLAIN
 from maxcut_bridge.io.options import MAX_VERTICES, shown
-from maxcut_bridge.io.source import Source, read_text, source_name
+from maxcut_bridge.io.source import Source, naming, read_text
 
 
 def read_qubo(path: Source) -> tuple[range, list[int], list[int], list[Any], Any]:
     """(labels, rows, columns, coefficients, offset), with rows and columns counted from 0."""
     text = read_text(path)
-    try:
+    with naming(path):
         return _parse(text)
-    except (InputError, LimitError) as error:
-        raise type(error)(f"{source_name(path)}: {error}") from None
 
 
 def _parse(text: str) -> tuple[range, list[int], list[int], list[Any], Any]:
@@ -59,6 +57,6 @@ def _coefficient(row: Row) -> int | float:
     cell = row.cells[2]
     if re.fullmatch(r"[-+]?[0-9]{1,30}", cell):
         return int(cell)
-    if re.fullmatch(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?", cell):
+    if PLAIN.fullmatch(cell):
         return float(cell)
     raise InputError(f"line {row.line}: {shown(cell)} is not a finite number with a decimal point")

@@ -8,7 +8,7 @@ from maxcut_bridge.cut import Sides, as_sides, sample_rows
 from maxcut_bridge.errors import InputError, one_line
 from maxcut_bridge.graph import Graph
 from maxcut_bridge.io.lines import Row, Table, find_separator, is_wordy
-from maxcut_bridge.io.source import Source, read_text, source_name
+from maxcut_bridge.io.source import Source, naming, read_text
 
 _WHAT = "the kernel"
 _VARIABLE = re.compile(r"x?(\d{1,10})")
@@ -18,15 +18,13 @@ _SOLUTION_LINE = re.compile(r"^[ \t]*(?:\d+[ \t]+)?x(\d{1,10})[ \t][ \t*]*([-+]?
 def read_samples(path: Source, kernel: Graph) -> list[Sides]:
     """Each read in the file, as sides of the kernel's vertices. docs/annealers.md lists the forms."""
     text = read_text(path)
-    try:
+    with naming(path):
         if text.lstrip().startswith(("{", "[")):
             reads = _from_json(text, kernel)
         else:
             reads = [as_sides(kernel, read, _WHAT) for read in _from_text(text, kernel.n_vertices)]
         if not reads and kernel.n_vertices:
             raise InputError("there are no samples in it")
-    except InputError as error:
-        raise InputError(f"{source_name(path)}: {error}") from None
     return reads or [as_sides(kernel, [])]
 
 
@@ -58,7 +56,7 @@ def _from_text(text: str, n: int) -> list[Any]:
         zeros = dict.fromkeys(range(n), 0) if "objective" in text.lower() else {}
         return [zeros | {int(vertex): _number(value, None) for vertex, value in reversed(solution)}]
     rows = list(Table(text, find_separator(text)).rows())
-    if rows and (columns := _vertex_columns(rows[0], n)):
+    if rows and (columns := _vertex_columns(rows[0])):
         names = [rows[0].cells[j] for j in columns]
         if short := next((row for row in rows[1:] if len(row.cells) <= columns[-1]), None):
             raise InputError(f"line {short.line} has fewer values than the header has names")
@@ -75,7 +73,7 @@ def _from_text(text: str, n: int) -> list[Any]:
     return [_read_in_row(row, n) for row in rows]
 
 
-def _vertex_columns(header: Row, n: int) -> list[int]:
+def _vertex_columns(header: Row) -> list[int]:
     """The columns that a header names by vertex, or none if the row is no such header."""
     columns = [j for j, cell in enumerate(header.cells) if _VARIABLE.fullmatch(cell)]
     names = {header.cells[j] for j in columns}

@@ -8,7 +8,7 @@ import re
 import sys
 import zlib
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
@@ -40,6 +40,15 @@ def source_name(path: Source) -> str:
     if name in ("-", "<stdin>"):
         return "standard input"
     return os.fsdecode(name) if isinstance(name, str | os.PathLike) else "the input"
+
+
+@contextmanager
+def naming(path: Source) -> Iterator[None]:
+    """Put the source's name before any complaint about its content."""
+    try:
+        yield
+    except (InputError, LimitError) as error:
+        raise type(error)(f"{source_name(path)}: {error}") from None
 
 
 def read_text(path: Source, *, encoding: str | None = None, max_bytes: int = MAX_BYTES) -> str:
