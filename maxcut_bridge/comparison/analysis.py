@@ -1,6 +1,5 @@
 """What rows say when set side by side."""
 
-import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -64,7 +63,7 @@ def summarise(rows: Sequence[Row], time_limit: float | None) -> list[Summary]:
     for row in rows:
         groups[row.backend, row.kernelized].append(row)
     penalty = time_limit
-    if penalty is None or math.isinf(penalty):
+    if penalty is None:
         penalty = max((row.timings.total for row in rows), default=0)
     return [
         Summary(

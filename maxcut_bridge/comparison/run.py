@@ -37,13 +37,10 @@ class Run:
     def failed(self, cause: str) -> Row:
         return replace(self.row, error=cause)
 
-    def prepare(self) -> None:
-        load_backend(self.backend).prepare()
-
     def here(self, watch_for_hang: bool = False) -> Row:
         reducing = self.problem.seconds if isinstance(self.problem, Kernel) else 0.0
         try:
-            self.prepare()
+            _prepare(self.backend)
             result = solve(
                 self.problem,
                 self.backend,
@@ -70,6 +67,10 @@ class Run:
 _HANGS = "the backend hangs: it did not stop at the time limit"
 
 
+def _prepare(backend: Any) -> None:
+    load_backend(backend).prepare()
+
+
 def run_isolated(pickled_run: bytes, comparison: Clock) -> Row:
     """Takes the run as cloudpickle's bytes, so that any executor can carry a backend defined in a notebook."""
     run: Run = cloudpickle.loads(pickled_run)
@@ -80,7 +81,7 @@ def run_isolated(pickled_run: bytes, comparison: Clock) -> Row:
             return worker.call(*request, should_stop=lambda: comparison.interrupted or clock.left() <= 0)
 
         try:
-            call(_LOADING_SECONDS, run.prepare)
+            call(_LOADING_SECONDS, _prepare, run.backend)
             row = call(run.time_limit + run.patience + 2, run.here, True)
         except TimeoutError:
             return run.failed(_HANGS)

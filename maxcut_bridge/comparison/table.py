@@ -18,7 +18,6 @@ from maxcut_bridge.files import replacing
 
 Destination = str | os.PathLike[str] | None
 
-TABLE_SUFFIXES = (".csv", ".json", ".md", ".html")
 # What a spreadsheet would take for a formula, a number, a date or a truth value.
 _NOT_TEXT = re.compile(
     r"\s*[-=+@].*|[\t\r].*|(?=.*\d)[-+\d\s.,:/%$e()]+|true|false"
@@ -87,13 +86,7 @@ class Comparison:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the form that the suffix names: .csv, .json, .md or .html."""
-        writers: list[Callable[[Destination], str]] = [
-            self.to_csv,
-            self.to_json,
-            self.to_markdown,
-            self.to_html,
-        ]
-        writers[TABLE_SUFFIXES.index(table_suffix(path))](path)
+        _WRITERS[table_suffix(path)](self, path)
 
     def _versions_line(self) -> str:
         return ", ".join(f"{name} {number}" for name, number in self.versions.items())
@@ -117,9 +110,17 @@ class Comparison:
         return self._report().plain()
 
 
+_WRITERS: dict[str, Callable[[Comparison, Destination], str]] = {
+    ".csv": Comparison.to_csv,
+    ".json": Comparison.to_json,
+    ".md": Comparison.to_markdown,
+    ".html": Comparison.to_html,
+}
+
+
 def table_suffix(path: str | os.PathLike[str]) -> str:
-    if (suffix := Path(path).suffix.lower()) not in TABLE_SUFFIXES:
-        raise InputError(f"cannot tell what to write to {path}; end its name with {', '.join(TABLE_SUFFIXES)}")
+    if (suffix := Path(path).suffix.lower()) not in _WRITERS:
+        raise InputError(f"cannot tell what to write to {path}; end its name with {', '.join(_WRITERS)}")
     return suffix
 
 
