@@ -34,7 +34,6 @@ class AutoBackend(Backend):
         if plan and plan.seconds > 0.7 * task.time_left():
             plan = None
         if plan and plan.seconds <= _CHEAP_TREE_SECONDS + 1e-4 * task.graph.n_vertices:
-            task.solver = "tree"
             return follow_plan(task, plan)
 
         task.solver = "annealing"
@@ -50,7 +49,6 @@ class AutoBackend(Backend):
         if task.should_stop():
             return Answer()
         if plan:
-            task.solver = "tree"
             return follow_plan(task, plan)
         task.solver = "annealing"
         return Answer(out_of_time=search.anneal())

@@ -48,15 +48,15 @@ class BranchAndCut:
             return
         lp.restrict((state == 1).astype(np.float64), (state != 0).astype(np.float64))
         lp.solve()
-        while not lp.is_beaten() and not lp.should_stop() and lp.add_violated():
+        while not self._is_beaten(lp.bound) and not lp.should_stop() and lp.add_violated():
             before = lp.bound
             lp.solve()
             if before - lp.bound < _MIN_PROGRESS * (lp.bound - task.value - task.step):
                 break
         bound = min(bound, lp.bound)
-        if not lp.is_beaten():
+        if not self._is_beaten(lp.bound):
             lp.search.round(lp.y)
-        if task.round_bound(bound) <= task.value + task.tolerance:
+        if self._is_beaten(bound):
             self.closed = max(self.closed, task.round_bound(bound))
             return
         if lp.should_stop():
@@ -72,6 +72,10 @@ class BranchAndCut:
         for value in (0, 1):
             state[edge] = value
             self._push(bound, state)
+
+    def _is_beaten(self, bound: float) -> bool:
+        """Whether no cut under this bound is worth looking for."""
+        return self.task.round_bound(bound) <= self.task.value + self.task.tolerance
 
     def _complete(self, state: NDArray[np.int8]) -> bool:
         """Offer a cut that agrees with `state`, or return False if there is none."""

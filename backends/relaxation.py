@@ -62,10 +62,6 @@ class Relaxation:
     def should_stop(self) -> bool:
         return self.task.should_stop() or time.perf_counter() >= self.deadline
 
-    def is_beaten(self) -> bool:
-        """Whether no cut within the limits is worth looking for."""
-        return self.task.round_bound(self.bound) <= self.task.value + self.task.tolerance
-
     def restrict(self, lower: NDArray[np.float64], upper: NDArray[np.float64]) -> None:
         self.lower, self.upper = lower, upper
         self.lp.changeColsBounds(len(lower), self.columns, lower, upper)

@@ -53,8 +53,9 @@ def follow_plan(task: Task, plan: Plan) -> Answer:
 
     Swapping the sides changes no cut, so a table has only the half with its last scope vertex on side 0.
     """
+    task.solver = "tree"
     graph = task.graph
-    weight_of = dict(zip(zip(graph.u.tolist(), graph.v.tolist(), strict=True), graph.weights.tolist(), strict=True))
+    weight_of = {(u, v): weight for u, v, weight in graph.edges()}
     waiting: dict[int, list[tuple[list[int], NDArray[np.int64]]]] = defaultdict(list)
     choices: dict[int, NDArray[np.uint8]] = {}
     optimum = 0
@@ -90,4 +91,4 @@ def follow_plan(task: Task, plan: Plan) -> Answer:
         swapped = sides[plan.scopes[v][-1]]
         entry = sum((sides[x] ^ swapped) << j for j, x in enumerate(plan.scopes[v]))
         sides[v] = (int(choices[v][entry >> 3]) >> (entry & 7) & 1) ^ swapped
-    return Answer(sides, optimum, "tree")
+    return Answer(sides, optimum)
