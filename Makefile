@@ -20,7 +20,7 @@ test-bounds: $(VENV)/installed
 	rm -rf build/bounds
 	MAXCUT_BRIDGE_BOUNDSCHECK=1 $(VENV)/bin/pip install --quiet --no-deps --target build/bounds .
 	PYTHONPATH=$(CURDIR)/build/bounds $(VENV)/bin/pytest -n auto \
-		tests/test_rules.py tests/test_kernelize.py tests/test_exact_methods.py tests/test_round_trip.py
+		tests/reduce tests/backends/test_exact_methods.py tests/io/test_round_trip.py
 
 # A real install, not an editable one, so that what is tested is what users get. Only changed modules recompile.
 $(VENV)/installed: $(SOURCES)

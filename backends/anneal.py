@@ -8,10 +8,10 @@ import dimod
 import numpy as np
 from dwave.samplers import SimulatedAnnealingSampler
 
-from maxcut_backends.local_search import PATIENCE, default_sweeps, temperatures
-from maxcut_backends.options import require_count
-from maxcut_backends.restarts import lengthening_runs
-from maxcut_backends.sampler import offer_best
+from maxcut_backends.heuristics.local_search import PATIENCE, default_sweeps, temperatures
+from maxcut_backends.heuristics.reads import offer_best
+from maxcut_backends.heuristics.restarts import lengthening_runs
+from maxcut_backends.support.options import require_count
 from maxcut_bridge import Answer, Backend, InputError, Task
 
 # The sampler cannot be stopped within a read, so a run is split into calls of about this many edge visits.

@@ -3,11 +3,11 @@
 import math
 import time
 
-from maxcut_backends.branch_and_cut import BranchAndCut
-from maxcut_backends.elimination import find_plan
-from maxcut_backends.local_search import LocalSearch
-from maxcut_backends.packing import pack_cycles
-from maxcut_backends.relaxation import Relaxation
+from maxcut_backends.cutting.branch_and_cut import BranchAndCut
+from maxcut_backends.cutting.packing import pack_cycles
+from maxcut_backends.cutting.relaxation import Relaxation
+from maxcut_backends.elimination.orders import find_plan
+from maxcut_backends.heuristics.local_search import LocalSearch
 from maxcut_backends.tree import MAX_BYTES, follow_plan
 from maxcut_bridge import Answer, Backend, Task
 

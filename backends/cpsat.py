@@ -7,7 +7,7 @@ from typing import Any
 from ortools.sat import sat_parameters_pb2
 from ortools.sat.python import cp_model
 
-from maxcut_backends.formulation import ModelBackend, Run
+from maxcut_backends.mip.formulation import ModelBackend, Run
 from maxcut_bridge import Answer, BackendError, InputError, Task
 
 _POLL_SECONDS = 0.02

@@ -12,9 +12,9 @@ import highspy
 import numpy as np
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
 
-from maxcut_backends.formulation import ModelBackend, Run
-from maxcut_backends.pyomo_model import build_model, triangle_model
-from maxcut_backends.relaxation import cost_unit
+from maxcut_backends.cutting.relaxation import cost_unit
+from maxcut_backends.mip.formulation import ModelBackend, Run
+from maxcut_backends.mip.pyomo_model import build_model, triangle_model
 from maxcut_bridge import Answer, BackendError, InputError
 
 _Status = highspy.HighsModelStatus

@@ -6,7 +6,7 @@ process.
 
 from typing import Any
 
-from maxcut_backends.formulation import ModelBackend, Run
+from maxcut_backends.mip.formulation import ModelBackend, Run
 from maxcut_bridge import Answer, InputError, Worker
 
 
@@ -46,6 +46,6 @@ class PyomoBackend(ModelBackend):
 
 def _in_worker(action: str, *arguments: Any) -> Any:
     """Only the worker pays for importing all of Pyomo."""
-    from maxcut_backends import pyomo_calls
+    from maxcut_backends.mip import pyomo_calls
 
     return getattr(pyomo_calls, action)(*arguments)

@@ -6,7 +6,8 @@ from typing import Any
 
 import dimod
 
-from maxcut_bridge import Answer, Backend, BackendError, InputError, Task
+from maxcut_backends.heuristics.reads import offer_best
+from maxcut_bridge import Answer, Backend, InputError, Task
 
 
 class SamplerBackend(Backend):
@@ -32,12 +33,3 @@ class SamplerBackend(Backend):
         keywords = {name: value for name, value in offered.items() if name in self.option_names}
         offer_best(task, bqm, self.sampler.sample(bqm, **(keywords | dict(task.options))))
         return Answer()
-
-
-def offer_best(task: Task, bqm: dimod.BinaryQuadraticModel, samples: dimod.SampleSet) -> int:
-    """Offer the best read, by energies worked out afresh, and return its value."""
-    if not len(samples):
-        raise BackendError("the sampler returned no reads")
-    spins = samples.change_vartype(dimod.SPIN, inplace=False)
-    best = spins.record.sample[bqm.energies(spins).argmin()]
-    return task.offer(dict(zip(spins.variables, best.tolist(), strict=True)))

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from dwave.samplers import TabuSampler
 
-from maxcut_backends.options import require_count
-from maxcut_backends.sampler import offer_best
+from maxcut_backends.heuristics.reads import offer_best
+from maxcut_backends.support.options import require_count
 from maxcut_bridge import Answer, Backend, LimitError, Task
 
 _MAX_VERTICES = 4000

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from maxcut_backends.elimination import Plan, find_plan
-from maxcut_backends.options import require_count
-from maxcut_backends.tables import fill
+from maxcut_backends.elimination.orders import Plan, find_plan
+from maxcut_backends.elimination.tables import fill
+from maxcut_backends.support.options import require_count
 from maxcut_bridge import Answer, Backend, LimitError, Task
 
 MAX_BYTES = 2**31

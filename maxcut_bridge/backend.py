@@ -13,10 +13,10 @@ from typing import Any
 
 import numpy as np
 
-from maxcut_bridge.control import Clock
-from maxcut_bridge.cut import Sides, as_sides
 from maxcut_bridge.errors import BackendError, InputError, unknown_name
 from maxcut_bridge.graph import Graph
+from maxcut_bridge.graph.sides import Sides, as_sides
+from maxcut_bridge.runtime.clock import Clock
 
 
 @dataclass(frozen=True)
@@ -81,6 +81,15 @@ class Task:
     def should_stop(self) -> bool:
         """Poll this. A backend that overruns is left behind, and only what it has offered counts."""
         return self.settled or self._clock.left() <= 0
+
+    def stop(self) -> None:
+        """End the task's time now."""
+        self._clock.interrupted = True
+
+    def best(self) -> tuple[Sides, int, int]:
+        """`sides`, `value` and `bound` as they stood at one moment."""
+        with self._lock:
+            return self.sides, self.value, self.bound
 
     def offer(self, sides: Any) -> int:
         """Keep this cut if it is no worse than the best so far, and return its value."""

@@ -7,8 +7,9 @@ import dimod
 import numpy as np
 
 from maxcut_bridge.errors import InputError
+from maxcut_bridge.inputs.models import as_quadratic
 from maxcut_bridge.kernel import Kernel, kernelize
-from maxcut_bridge.quadratic import Quadratic, as_quadratic
+from maxcut_bridge.quadratic import Quadratic
 from maxcut_bridge.reduce import catalog
 
 
@@ -64,7 +65,7 @@ class KernelizeComposite(dimod.ComposedSampler):
         if parameters.get("initial_states") is not None:
             states, labels = dimod.as_samples(parameters["initial_states"])
             sides = np.array([quadratic.sides(dict(zip(labels, state, strict=True))) for state in states])
-            kept = sides[:, kernel._reduction.vertices]
+            kept = sides[:, kernel.reduction.vertices]
             spins = np.where(kept == kept[:, [hub]], 1, -1).astype(np.int8)
             free = np.delete(np.arange(graph.n_vertices), hub)
             parameters = parameters | {"initial_states": (spins[:, free], free.tolist())}

@@ -1,90 +1,14 @@
-"""Cuts: reading one in any form a caller may hold, and presenting one in the input's labels."""
+"""A cut, and its value on a graph in any accepted form."""
 
-from collections.abc import Hashable, Mapping, Set
-from dataclasses import dataclass, field
-from functools import cached_property
-from itertools import compress
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
+from maxcut_bridge.graph.sides import Cut, as_sides
+from maxcut_bridge.inputs.graphs import as_graph
 
-from maxcut_bridge.convert import as_graph
-from maxcut_bridge.errors import InputError
-from maxcut_bridge.graph import Graph
-
-Sides = NDArray[np.int8]
-
-
-@dataclass(frozen=True, eq=False)
-class Cut:
-    """A cut of `graph`. `assignment` holds the side, 0 or 1, of each vertex in vertex order."""
-
-    value: int | float
-    assignment: Sides = field(repr=False)
-    graph: Graph = field(repr=False)
-
-    @cached_property
-    def partition(self) -> dict[Hashable, int]:
-        """{label: 0 or 1}, built on first use."""
-        return dict(zip(self.graph.labels, self.assignment.tolist(), strict=True))
-
-    @cached_property
-    def sides(self) -> tuple[set[Hashable], set[Hashable]]:
-        """The labels on side 0 and the labels on side 1."""
-        labels = self.graph.labels
-        return set(compress(labels, (1 - self.assignment).tolist())), set(compress(labels, self.assignment.tolist()))
+__all__ = ["Cut", "cut_value"]
 
 
 def cut_value(G: Any, partition: Any, weight: str | None = "weight") -> int | float:
     """The weight of the edges of G that `partition` cuts. See `as_sides` for the forms it may take."""
     graph = as_graph(G, weight)
     return graph.value(as_sides(graph, partition))
-
-
-def as_sides(graph: Graph, cut: Any, what: str = "the graph") -> Sides:
-    """A new 0/1 array in vertex order.
-
-    `cut` is a mapping from labels or a sequence in vertex order (0/1 or -1/+1), the set of labels on one
-    side, a pair of such sets, or a `Cut`.
-    """
-    if isinstance(cut, Cut):
-        cut = cut.assignment if cut.graph is graph else cut.partition
-    if isinstance(cut, Set):
-        cut = dict.fromkeys(graph.labels, 0) | dict.fromkeys(cut, 1)
-    elif isinstance(cut, tuple | list) and len(cut) == 2 and all(isinstance(side, Set) for side in cut):
-        if both := cut[0] & cut[1]:
-            raise InputError(f"vertex {next(iter(both))!r} is on both sides of the cut")
-        cut = dict.fromkeys(cut[0], 0) | dict.fromkeys(cut[1], 1)
-    if isinstance(cut, Mapping):
-        cut = _in_vertex_order(graph, cut, what)
-    try:
-        values = np.asarray(cut)
-    except ValueError:
-        raise InputError("a cut needs one number per vertex, and this one is nested") from None
-    if values.shape != (graph.n_vertices,):
-        given = f"{len(values)}" if values.ndim == 1 else f"a {type(cut).__name__} of shape {values.shape}"
-        raise InputError(
-            f"the cut needs one side for each of the {graph.n_vertices} vertices of {what}, and has {given}"
-        )
-    ones = values == 1
-    if not ((ones | (values == 0)).all() or (ones | (values == -1)).all()):
-        raise InputError("the sides of a cut must be all 0 or 1, or all -1 or +1")
-    return ones.astype(np.int8)
-
-
-def sample_rows(graph: Graph, samples: Any, what: str) -> list[Sides]:
-    """Each read of a `dimod.SampleSet` over the graph's labels, in vertex order."""
-    columns = _in_vertex_order(graph, {label: i for i, label in enumerate(samples.variables)}, what)
-    return [as_sides(graph, row[columns], what) for row in samples.record.sample]
-
-
-def _in_vertex_order(graph: Graph, cut: Mapping[Any, Any], what: str) -> list[Any]:
-    for label in graph.labels:
-        if label not in cut:
-            raise InputError(f"the cut gives no side for vertex {label!r} of {what}")
-    if len(cut) > graph.n_vertices:
-        known = set(graph.labels)
-        stranger = next(label for label in cut if label not in known)
-        raise InputError(f"the cut names {stranger!r}, which is not a vertex of {what}")
-    return [cut[label] for label in graph.labels]

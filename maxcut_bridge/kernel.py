@@ -3,52 +3,47 @@
 import os
 import sys
 import warnings
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from maxcut_bridge.control import Clock, check_count
-from maxcut_bridge.convert import as_graph
-from maxcut_bridge.cut import Cut, Sides, as_sides, sample_rows
 from maxcut_bridge.errors import InputError, unknown_name
 from maxcut_bridge.graph import Graph
-from maxcut_bridge.progress import Listener, Progress, reporting
+from maxcut_bridge.graph.sides import Cut, Sides, as_sides, sample_rows
+from maxcut_bridge.inputs.graphs import as_graph
+from maxcut_bridge.io.exports import export_format, export_kernel
+from maxcut_bridge.io.kernel_file import load_kernel, save_kernel
 from maxcut_bridge.reduce import catalog
-from maxcut_bridge.reduce.engine import Reduction, RuleStats, reduce_graph
+from maxcut_bridge.reduce.engine import reduce_graph
 from maxcut_bridge.reduce.forms import FORMS, MAX_EXPANSION
+from maxcut_bridge.reduce.records import KernelRecord
+from maxcut_bridge.runtime.clock import Clock, check_count
+from maxcut_bridge.runtime.progress import Listener, Progress, reporting
 
 if TYPE_CHECKING:
     import dimod
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Kernel:
+class Kernel(KernelRecord):
     """What is left of `source`: maxcut(source) == maxcut(graph) + offset, within `rounding_error`.
 
     `complete` is False if the reduction stopped early, which `interrupted` tells from a time limit.
     Such a kernel is larger, and just as valid.
     """
 
-    source: Graph
-    _reduction: Reduction
-    form: str
-    stats: Mapping[str, RuleStats]
-    seconds: float
-    complete: bool = True
-    interrupted: bool = field(default=False, kw_only=True)
-
     @cached_property
     def graph(self) -> Graph:
         """The kernel, on the vertices 0..k-1, in the input's units."""
-        exact, scale = self._reduction.graph, self._reduction.scale
+        exact, scale = self.reduction.graph, self.reduction.scale
         return Graph(exact.n_vertices, exact.u, exact.v, scale.weights(exact.weights, self._prefers_int))
 
     @property
     def offset(self) -> int | float:
-        return self._reduction.scale.number(self._reduction.offset, self._prefers_int)
+        return self.reduction.scale.number(self.reduction.offset, self._prefers_int)
 
     @property
     def _prefers_int(self) -> bool:
@@ -57,18 +52,18 @@ class Kernel:
     @property
     def rounding_error(self) -> float:
         """The most by which fixed-point weights move any cut's value; 0 for integers and short decimals."""
-        return self._reduction.scale.error
+        return self.reduction.scale.error
 
     @cached_property
     def labels(self) -> Sequence[Hashable]:
         """The input label of each kernel vertex, or None for one that a form added to stand for a weight."""
-        labels, kept = self.source.labels, self._reduction.vertices.tolist()
-        return [labels[vertex] for vertex in kept] + [None] * (self._reduction.graph.n_vertices - len(kept))
+        labels, kept = self.source.labels, self.reduction.vertices.tolist()
+        return [labels[vertex] for vertex in kept] + [None] * (self.reduction.graph.n_vertices - len(kept))
 
     @property
     def efficiency(self) -> float:
         """1 - kernel vertices / input vertices."""
-        return 1 - self._reduction.graph.n_vertices / max(self.source.n_vertices, 1)
+        return 1 - self.reduction.graph.n_vertices / max(self.source.n_vertices, 1)
 
     def lift(self, sides: Any) -> Cut:
         """A cut of the input worth at least the kernel cut plus the offset.
@@ -76,7 +71,7 @@ class Kernel:
         `sides` is a sequence or mapping over 0..k-1, of 0/1 or -1/+1. Of a `dimod.SampleSet`, every read is
         lifted and the best is returned.
         """
-        kernel = self._reduction.graph
+        kernel = self.reduction.graph
         dimod = sys.modules.get("dimod")
         if not (dimod and isinstance(sides, dimod.SampleSet)):
             return self._lift(as_sides(kernel, sides, "the kernel"))
@@ -87,7 +82,7 @@ class Kernel:
         return max(map(self._lift, rows if len(rows) else [np.zeros(0, np.int8)]), key=lambda cut: cut.value)
 
     def _lift(self, sides: Sides) -> Cut:
-        lifted = self._reduction.lift(sides, self.source.n_vertices)
+        lifted = self.reduction.lift(sides, self.source.n_vertices)
         return Cut(self.source.value(lifted), lifted, self.source)
 
     def to_bqm(self, vartype: Any = "SPIN") -> "dimod.BinaryQuadraticModel":
@@ -106,24 +101,21 @@ class Kernel:
 
     def export(self, path: str | os.PathLike[str], format: str | None = None, vartype: str = "SPIN") -> None:
         """Write the kernel for another tool: bqm, json, qubo, mc, lp or mps. By default the suffix decides."""
-        from maxcut_bridge.io.export import export_kernel
-
-        export_kernel(self, path, format, vartype)
+        kind = export_format(path, format)
+        if kind not in ("mc", "qubo"):
+            self._warn_if_doubles_round()
+        export_kernel(self.graph, self.offset, path, kind, vartype)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the kernel with all that lifting needs."""
-        from maxcut_bridge.io.kernel_file import save_kernel
-
         save_kernel(self, path)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Kernel":
-        from maxcut_bridge.io.kernel_file import load_kernel
-
-        return load_kernel(path)
+        return cls(**vars(load_kernel(path)))
 
     def __repr__(self) -> str:
-        kernel = self._reduction.graph
+        kernel = self.reduction.graph
         return (
             f"Kernel({kernel.n_vertices:,} of {self.source.n_vertices:,} vertices, "
             f"{kernel.n_edges:,} of {self.source.n_edges:,} edges, offset {self.offset}"

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from maxcut_bridge.cut import Cut
 from maxcut_bridge.graph import Graph
+from maxcut_bridge.graph.sides import Cut
 from maxcut_bridge.kernel import Kernel
-from maxcut_bridge.progress import Progress, relative_gap
+from maxcut_bridge.runtime.progress import Progress, relative_gap
 
 DECIMAL_TOLERANCE = 1e-9
 

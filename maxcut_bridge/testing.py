@@ -13,10 +13,10 @@ import numpy as np
 from maxcut_bridge.cut import cut_value
 from maxcut_bridge.errors import InputError, LimitError
 from maxcut_bridge.graph import Graph
-from maxcut_bridge.job import wait_for_backends
 from maxcut_bridge.registry import load_backend
 from maxcut_bridge.result import Result, Status
 from maxcut_bridge.solving import solve
+from maxcut_bridge.solving.job import wait_for_backends
 
 __all__ = ["CHECKS", "check_backend"]
 

@@ -8,7 +8,7 @@ from typer import Argument, BadParameter, Option
 
 import maxcut_bridge
 from maxcut_bridge.cli import options, output
-from maxcut_bridge.io.export import EXPORT_FORMATS
+from maxcut_bridge.io.exports import EXPORT_FORMATS
 from maxcut_bridge.io.samples import read_samples
 from maxcut_bridge.kernel import Kernel
 

@@ -14,9 +14,9 @@ from typing import Annotated, Any
 from typer import Option
 
 from maxcut_bridge import io
-from maxcut_bridge.convert import as_graph
 from maxcut_bridge.errors import BackendError, InputError, one_line
 from maxcut_bridge.graph import Graph
+from maxcut_bridge.inputs.graphs import as_graph
 from maxcut_bridge.kernel import Kernel
 
 Json = Annotated[bool, Option("--json", help="Print JSON, for scripts.")]

@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from maxcut_bridge.errors import InputError
-from maxcut_bridge.files import replacing
 from maxcut_bridge.graph import Graph
 from maxcut_bridge.kernel import Kernel
+from maxcut_bridge.runtime.files import replacing
 
 
 class ExitCode(IntEnum):

@@ -15,9 +15,9 @@ from maxcut_bridge.comparison.journal import Journal, fingerprint
 from maxcut_bridge.comparison.row import Row
 from maxcut_bridge.comparison.run import Run
 from maxcut_bridge.comparison.table import Comparison
-from maxcut_bridge.control import Clock, check_number
 from maxcut_bridge.kernel import Kernel, reduce_until
 from maxcut_bridge.reduce import catalog
+from maxcut_bridge.runtime.clock import Clock, check_number
 from maxcut_bridge.solving import REDUCTION_SHARE, check_executor, check_settings
 
 

@@ -9,8 +9,8 @@ import cloudpickle
 
 from maxcut_bridge.comparison.row import Row
 from maxcut_bridge.comparison.run import Run, run_isolated
-from maxcut_bridge.control import Clock
 from maxcut_bridge.errors import one_line
+from maxcut_bridge.runtime.clock import Clock
 
 
 def finished_rows(runs: Iterable[Run], executor: Executor | None, clock: Clock) -> Iterator[Row]:

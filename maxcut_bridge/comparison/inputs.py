@@ -7,12 +7,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from maxcut_bridge.control import check_count
-from maxcut_bridge.convert import as_graph
 from maxcut_bridge.errors import BackendError, InputError
 from maxcut_bridge.graph import Graph
+from maxcut_bridge.inputs.graphs import as_graph
 from maxcut_bridge.kernel import Kernel
 from maxcut_bridge.registry import load_backend
+from maxcut_bridge.runtime.clock import check_count
 
 
 def named_instances(instances: Any, weight: str | None) -> dict[str, Graph | Kernel]:

@@ -9,10 +9,10 @@ from typing import Any
 
 from maxcut_bridge.comparison.row import Row
 from maxcut_bridge.errors import InputError
-from maxcut_bridge.files import replacing
 from maxcut_bridge.graph import Graph
-from maxcut_bridge.progress import Progress
 from maxcut_bridge.result import Status, StopReason, Timings
+from maxcut_bridge.runtime.files import replacing
+from maxcut_bridge.runtime.progress import Progress
 
 _IDENTITY = {"format": "maxcut-bridge comparison", "version": 1}
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from maxcut_bridge.progress import Progress
 from maxcut_bridge.result import Status, StopReason, Timings
+from maxcut_bridge.runtime.progress import Progress
 
 
 @dataclass(frozen=True)

@@ -6,14 +6,14 @@ from typing import Any
 import cloudpickle
 
 from maxcut_bridge.comparison.row import Row
-from maxcut_bridge.control import Clock
 from maxcut_bridge.errors import MaxCutError, one_line
 from maxcut_bridge.graph import Graph
 from maxcut_bridge.isolation import Worker
-from maxcut_bridge.job import wait_for_backends
 from maxcut_bridge.kernel import Kernel
 from maxcut_bridge.registry import load_backend
+from maxcut_bridge.runtime.clock import Clock
 from maxcut_bridge.solving import solve
+from maxcut_bridge.solving.job import wait_for_backends
 
 _LOADING_SECONDS = 120
 # A backend hangs if it is still running this long, plus a tenth of the limit, after its time is up.

@@ -14,7 +14,7 @@ from maxcut_bridge.comparison import display
 from maxcut_bridge.comparison.analysis import Summary, summarise
 from maxcut_bridge.comparison.row import Row
 from maxcut_bridge.errors import InputError, MaxCutError
-from maxcut_bridge.files import replacing
+from maxcut_bridge.runtime.files import replacing
 
 Destination = str | os.PathLike[str] | None
 

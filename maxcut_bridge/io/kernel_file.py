@@ -14,13 +14,12 @@ from typing import Any
 import numpy as np
 
 from maxcut_bridge.errors import InputError, MaxCutError, one_line
-from maxcut_bridge.files import replacing
 from maxcut_bridge.graph import Graph
-from maxcut_bridge.kernel import Kernel
+from maxcut_bridge.graph.weights import Scale
 from maxcut_bridge.reduce import trail
-from maxcut_bridge.reduce.engine import Reduction, RuleStats
 from maxcut_bridge.reduce.forms import FORMS
-from maxcut_bridge.weights import Scale
+from maxcut_bridge.reduce.records import KernelRecord, Reduction, RuleStats
+from maxcut_bridge.runtime.files import replacing
 
 FORMAT = "maxcut-bridge kernel"
 VERSION = 1
@@ -28,8 +27,8 @@ VERSION = 1
 _MAX_INFLATION = 2**30
 
 
-def save_kernel(kernel: Kernel, path: str | os.PathLike[str]) -> None:
-    source, reduction, labels = kernel.source, kernel._reduction, kernel.source.labels
+def save_kernel(kernel: KernelRecord, path: str | os.PathLike[str]) -> None:
+    source, reduction, labels = kernel.source, kernel.reduction, kernel.source.labels
     header = {
         "format": FORMAT,
         "version": VERSION,
@@ -63,7 +62,7 @@ def save_kernel(kernel: Kernel, path: str | os.PathLike[str]) -> None:
             archive.writestr(zipfile.ZipInfo(name), arrays[name].astype(kind, copy=False).tobytes())
 
 
-def load_kernel(path: str | os.PathLike[str]) -> Kernel:
+def load_kernel(path: str | os.PathLike[str]) -> KernelRecord:
     try:
         file = Path(path).open("rb")  # noqa: SIM115
     except (OSError, TypeError, ValueError) as error:
@@ -97,7 +96,7 @@ def _array_types(integer_weights: bool) -> dict[str, str]:
     }
 
 
-def _read_version_1(archive: zipfile.ZipFile, header: dict[str, Any]) -> Kernel:
+def _read_version_1(archive: zipfile.ZipFile, header: dict[str, Any]) -> KernelRecord:
     arrays = {
         name: np.frombuffer(archive.read(name), kind).astype(kind[1:])
         for name, kind in _array_types(header["integer_weights"]).items()
@@ -115,7 +114,7 @@ def _read_version_1(archive: zipfile.ZipFile, header: dict[str, Any]) -> Kernel:
         "its vertices are not the input's",
     )
     _require(trail.is_well_formed(*steps, n), "its lifting data is not valid")
-    kernel = Kernel(
+    kernel = KernelRecord(
         source,
         Reduction(graph, header["offset"], scale, origins, *steps),
         header["form"],
@@ -125,7 +124,8 @@ def _read_version_1(archive: zipfile.ZipFile, header: dict[str, Any]) -> Kernel:
         interrupted=bool(header["interrupted"]),
     )
     noise = 0 if source.is_integer else scale.error + 1e-9 * np.abs(source.weights).sum()
-    _require(kernel.lift(np.zeros(graph.n_vertices)).value >= kernel.offset - noise, "its offset does not fit")
+    lifted = source.value(kernel.reduction.lift(np.zeros(graph.n_vertices, np.int8), n))
+    _require(lifted >= scale.number(header["offset"], source.is_integer) - noise, "its offset does not fit")
     return kernel
 
 

@@ -4,11 +4,11 @@ import json
 import re
 from typing import Any
 
-from maxcut_bridge.cut import Sides, as_sides, sample_rows
 from maxcut_bridge.errors import InputError, one_line
 from maxcut_bridge.graph import Graph
-from maxcut_bridge.io.lines import Row, Table, find_separator, is_wordy
-from maxcut_bridge.io.source import Source, naming, read_text
+from maxcut_bridge.graph.sides import Sides, as_sides, sample_rows
+from maxcut_bridge.io.text.lines import Row, Table, find_separator, is_wordy
+from maxcut_bridge.io.text.source import Source, naming, read_text
 
 _WHAT = "the kernel"
 _VARIABLE = re.compile(r"x?(\d{1,10})")

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from itertools import chain
@@ -11,48 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from maxcut_bridge.graph import Graph
-from maxcut_bridge.reduce import catalog, forms, trail
+from maxcut_bridge.graph.traversal import is_compiled
+from maxcut_bridge.graph.weights import Scale, to_fixed_point
+from maxcut_bridge.reduce import catalog, forms
+from maxcut_bridge.reduce.records import Reduction, RuleStats
 from maxcut_bridge.reduce.scheduler import Scheduler
 from maxcut_bridge.reduce.workgraph import WorkGraph
-from maxcut_bridge.traversal import is_compiled
-from maxcut_bridge.weights import Scale, to_fixed_point
-
-
-@dataclass(frozen=True)
-class RuleStats:
-    """What one rule did. `seconds` includes its failed attempts, and is sampled on large graphs."""
-
-    applications: int = 0
-    vertices_removed: int = 0
-    edges_removed: int = 0
-    seconds: float = 0.0
-
-
-@dataclass(frozen=True, eq=False)
-class Reduction:
-    """A kernel in the engine's integers: maxcut(input) * scale.factor == maxcut(graph) + offset.
-
-    `vertices` holds the input number of each kernel vertex; those that a form added come after and have none.
-    """
-
-    graph: Graph
-    offset: int
-    scale: Scale
-    vertices: NDArray[np.int32]
-    trail_vertices: NDArray[np.int32]
-    trail_numbers: NDArray[np.int64]
-
-    @classmethod
-    def identity(cls, graph: Graph, weights: NDArray[np.int64], scale: Scale) -> "Reduction":
-        exact = graph if weights is graph.weights else Graph(graph.n_vertices, graph.u, graph.v, weights)
-        vertices = np.arange(graph.n_vertices, dtype=np.int32)
-        return cls(exact, 0, scale, vertices, np.empty(0, np.int32), np.empty(0, np.int64))
-
-    def lift(self, sides: NDArray[np.int8], n_input_vertices: int) -> NDArray[np.int8]:
-        lifted = np.zeros(n_input_vertices, np.int8)
-        lifted[self.vertices] = sides[: len(self.vertices)]
-        trail.replay(self.trail_vertices.data, self.trail_numbers.data, lifted.data)
-        return lifted
 
 
 def reduce_graph(

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from maxcut_bridge.errors import LimitError
+from maxcut_bridge.graph.traversal import breadth_first_order
 from maxcut_bridge.reduce.intmap import IntMap
 from maxcut_bridge.reduce.trail import TrailWriter
 from maxcut_bridge.reduce.worklist import Worklist
-from maxcut_bridge.traversal import breadth_first_order
 
 HUB_DEGREE = 32
 LONGEST_SCAN = 128

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from maxcut_bridge.graph.traversal import biconnected_blocks
 from maxcut_bridge.reduce.rule import Rule
 from maxcut_bridge.reduce.rules.piece import Piece
 from maxcut_bridge.reduce.workgraph import WorkGraph
-from maxcut_bridge.traversal import biconnected_blocks
 
 MAX_BLOCK = 32
 

@@ -1,0 +1,1 @@
+"""The linear relaxation, its inequalities, and branch and cut."""

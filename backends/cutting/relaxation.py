@@ -1,0 +1,131 @@
+"""The linear relaxation over the edge variables, tightened by odd cycles and cliques and solved by HiGHS."""
+
+import math
+import time
+
+import highspy
+import numpy as np
+from numpy.typing import NDArray
+
+from maxcut_backends.cutting.odd_cliques import CliqueFinder
+from maxcut_backends.cutting.odd_cycles import CycleFinder
+from maxcut_backends.cutting.rows import Rows
+from maxcut_backends.heuristics.local_search import LocalSearch
+from maxcut_bridge import Graph, Task
+
+_MIN_CYCLE_VIOLATION = 0.01
+_MIN_CLIQUE_VIOLATION = 0.1
+# The LP takes nearly all the time, and is fastest with few, short rows. So slack rows soon go, and searches
+# start near their source.
+_MAX_IDLE_SOLVES = 1
+_FIRST_REACH = 8
+
+
+def cost_unit(graph: Graph) -> float:
+    """The power of two to divide weights by. Solvers' tolerances are absolute, and fail on huge costs."""
+    return 2.0 ** max(0, int(np.abs(graph.weights).max(initial=1)).bit_length() - 20)
+
+
+class Relaxation:
+    """`bound` holds for every cut within the limits last given to `restrict`.
+
+    It is worked out here from the duals, so it stays valid whatever HiGHS returns, even from half a solve.
+    """
+
+    def __init__(self, task: Task, search: LocalSearch) -> None:
+        self.task, self.search, graph = task, search, task.graph
+        self.cycles, self.cliques = CycleFinder(graph), CliqueFinder(graph)
+        self.cycles.reach = _FIRST_REACH
+        self.rows, self.idle = Rows.join(), np.zeros(0, np.int32)
+        self.duals = np.zeros(0)
+        self.weights, self.unit = graph.weights.astype(np.float64), cost_unit(graph)
+        self.lower, self.upper = np.zeros(graph.n_edges), np.ones(graph.n_edges)
+        self.y = (self.weights > 0).astype(np.float64)
+        self.reduced_costs, self.bound = self.weights, float(self.weights @ self.y)
+        self.deadline = math.inf
+        self.columns = np.arange(graph.n_edges, dtype=np.int32)
+        self.lp = highspy.Highs()
+        options: dict[str, int | str] = {
+            "output_flag": False,
+            "presolve": "off",
+            "threads": task.threads,
+            "simplex_scale_strategy": 0,
+        }
+        for name, value in options.items():
+            self.lp.setOptionValue(name, value)
+        self.lp.addVars(graph.n_edges, self.lower, self.upper)
+        self.lp.changeColsCost(graph.n_edges, self.columns, -self.weights / self.unit)
+
+    def allow(self, seconds: float) -> None:
+        self.deadline = time.perf_counter() + seconds
+
+    def should_stop(self) -> bool:
+        return self.task.should_stop() or time.perf_counter() >= self.deadline
+
+    def restrict(self, lower: NDArray[np.float64], upper: NDArray[np.float64]) -> None:
+        self.lower, self.upper = lower, upper
+        self.lp.changeColsBounds(len(lower), self.columns, lower, upper)
+
+    def tighten_root(self, seconds: float, min_progress: float) -> None:
+        """Add rounds of inequalities and report the bound, until five close under `min_progress` of the gap."""
+        self.allow(seconds)
+        bounds = [self.bound]
+        while not self.should_stop() and self.add_violated():
+            self.solve()
+            self.task.prove(self.bound)
+            self.search.round(self.y)
+            bounds.append(self.bound)
+            if len(bounds) > 5 and bounds[-6] - self.bound < min_progress * (self.bound - self.task.value):
+                break
+
+    def add_violated(self) -> bool:
+        """Returns whether any inequality was found."""
+        graph, rng = self.task.graph, self.search.rng
+        sources = rng.permutation(graph.n_vertices)
+        while True:
+            cycles = self.cycles.find(self.y.data, sources.data, _MIN_CYCLE_VIOLATION, self.should_stop)
+            if len(cycles) > graph.n_vertices // 4 or self.cycles.reach >= graph.n_vertices or self.should_stop():
+                break
+            self.cycles.reach *= 2
+        new = cycles.strongest(self.y, graph.n_edges // 2 + 50)
+        # Clique rows are long and slow the LP, so they wait until cycles run low.
+        if len(new) < graph.n_vertices // 4 + 5:
+            seeds = rng.permutation(np.flatnonzero(np.abs(self.y - 0.5) < 0.49))[: 4 * graph.n_vertices]
+            cliques = self.cliques.find(self.y.data, seeds.data, _MIN_CLIQUE_VIOLATION, self.should_stop)
+            new = Rows.join([new, cliques.strongest(self.y, graph.n_vertices // 8 + 10)])
+        if not len(new):
+            return False
+        self._drop(self.idle > _MAX_IDLE_SOLVES)
+        unlimited = np.full(len(new), -highspy.kHighsInf)
+        limits, signs = new.limit.astype(float), new.sign.astype(float)
+        self.lp.addRows(len(new), unlimited, limits, len(new.edge), new.start, new.edge, signs)
+        self.rows = Rows.join([self.rows, new])
+        self.idle = np.r_[self.idle, np.zeros(len(new), np.int32)]
+        return True
+
+    def _drop(self, unwanted: NDArray[np.bool_]) -> None:
+        if unwanted.any():
+            self.lp.deleteRows(int(unwanted.sum()), np.flatnonzero(unwanted).astype(np.int32))
+            self.rows, self.idle = self.rows.where(~unwanted), self.idle[~unwanted]
+
+    def solve(self) -> None:
+        while True:
+            # Short slices let Ctrl-C through. HiGHS counts its time limit over all solves of one object.
+            self.lp.setOptionValue("time_limit", self.lp.getRunTime() + 0.25)
+            self.lp.run()
+            if self.lp.getModelStatus() != highspy.HighsModelStatus.kTimeLimit or self.should_stop():
+                break
+        solution, rows = self.lp.getSolution(), self.rows
+        duals = np.zeros(len(rows))
+        if solution.dual_valid:
+            duals = np.maximum(-np.nan_to_num(solution.row_dual), 0) * self.unit
+            self.y = np.clip(np.nan_to_num(solution.col_value), 0, 1)
+        used = np.bincount(rows.edge, rows.sign * np.repeat(duals, rows.length), len(self.y))
+        self.reduced_costs = self.weights - used
+        best_case = np.where(self.reduced_costs > 0, self.upper, self.lower)
+        self.bound = float((duals * rows.limit).sum() + (self.reduced_costs * best_case).sum())
+        self.duals = duals
+        self.idle = np.where(rows.violations(self.y) < -1e-6, self.idle + 1, 0)
+
+    def tight_rows(self) -> Rows:
+        return self.rows.where(self.idle == 0)

@@ -1,0 +1,1 @@
+"""Dynamic programming along an elimination order."""

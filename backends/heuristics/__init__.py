@@ -1,0 +1,1 @@
+"""Good cuts without a proof."""

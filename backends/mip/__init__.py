@@ -1,0 +1,1 @@
+"""The model that MIP and CP-SAT solvers are given."""

@@ -1,0 +1,188 @@
+"""The immutable, array-backed graph that every other module speaks."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from numbers import Integral
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from maxcut_bridge.errors import InputError, LimitError, unknown_name
+from maxcut_bridge.graph.traversal import adjacency
+from maxcut_bridge.graph.weights import as_weights
+
+if TYPE_CHECKING:
+    import dimod
+    import networkx
+
+# Vertices and positions in the adjacency pool are int32.
+MAX_VERTICES = 1_000_000_000
+MAX_EDGES = 400_000_000
+
+Labels = Sequence[Hashable] | NDArray[Any]
+
+
+class Graph:
+    """An undirected graph on the vertices 0..n-1, each with a label.
+
+    Edge i joins `u[i] < v[i]` and has weight `weights[i]` (int64 or float64). The arrays are sorted and
+    read-only. The constructor drops self-loops, which no cut holds, and adds up parallel edges.
+    """
+
+    n_vertices: int
+    u: NDArray[np.int32]
+    v: NDArray[np.int32]
+    weights: NDArray[Any]
+
+    def __init__(
+        self,
+        n_vertices: int,
+        u: ArrayLike = (),
+        v: ArrayLike = (),
+        weights: ArrayLike | None = None,
+        labels: Labels | None = None,
+    ) -> None:
+        if not isinstance(n_vertices, Integral) or n_vertices < 0:
+            raise InputError(f"n_vertices must be a whole number from 0, not {n_vertices!r}")
+        tails, heads = _endpoints(u, v)
+        if n_vertices > MAX_VERTICES or len(tails) > MAX_EDGES:
+            raise LimitError(f"a graph is limited to {MAX_VERTICES:,} vertices and {MAX_EDGES:,} edges")
+        amounts = np.ones(len(tails), np.int64) if weights is None else as_weights(_sized(weights))
+        if amounts.shape != tails.shape:
+            raise InputError(f"there are {len(tails)} edges and {amounts.size} weights; give one per edge")
+        if labels is not None and len(labels) != n_vertices:
+            raise InputError(f"there are {n_vertices} vertices and {len(labels)} labels; give one per vertex")
+        if isinstance(labels, list | tuple) and len(set(labels)) != n_vertices:
+            raise InputError("two vertices have the same label; labels must be distinct")
+        self.n_vertices = int(n_vertices)
+        self.u, self.v, self.weights = _canonical(self.n_vertices, tails, heads, amounts)
+        for array in (self.u, self.v, self.weights):
+            array.flags.writeable = False
+        self._labels: Labels = range(self.n_vertices) if labels is None else labels
+
+    @classmethod
+    def from_edges(
+        cls, u: ArrayLike, v: ArrayLike, weights: ArrayLike | None = None, *, n_vertices: int | None = None
+    ) -> "Graph":
+        """Build a graph from arrays of endpoints, without a Python loop.
+
+        Integers are vertex numbers: the vertices are 0..n_vertices-1, by default up to the largest.
+        Values that cannot be (strings, negative numbers, or identifiers that would leave over a million
+        numbers unused, and 16 per edge) are labels, and only those that occur are vertices.
+        """
+        tails, heads = _endpoints(u, v)
+        if n_vertices is not None or not len(tails):
+            return cls(n_vertices or 0, tails, heads, weights)
+        if tails.dtype.kind in "iu" and heads.dtype.kind in "iu":
+            largest = int(max(tails.max(), heads.max()))
+            if min(tails.min(), heads.min()) >= 0 and largest < 2**20 + 16 * len(tails):
+                return cls(largest + 1, tails, heads, weights)
+        try:
+            labels, numbers = np.unique(np.concatenate([tails, heads]), return_inverse=True)
+        except TypeError:
+            raise InputError("labels of mixed types need a list of (u, v, w), not arrays") from None
+        return cls(len(labels), numbers[: len(tails)], numbers[len(tails) :], weights, labels)
+
+    @property
+    def n_edges(self) -> int:
+        return len(self.u)
+
+    @property
+    def labels(self) -> Sequence[Hashable]:
+        """The label of each vertex."""
+        if isinstance(self._labels, np.ndarray):
+            self._labels = self._labels.tolist()
+        return self._labels
+
+    @property
+    def is_integer(self) -> bool:
+        """Whether the weights are ints, so that cut values are too."""
+        return self.weights.dtype.kind == "i"
+
+    def edges(self) -> Iterator[tuple[Hashable, Hashable, Any]]:
+        """Yield (label, label, weight) for each edge."""
+        label = self.labels.__getitem__
+        return zip(map(label, self.u.tolist()), map(label, self.v.tolist()), self.weights.tolist(), strict=True)
+
+    def value(self, sides: NDArray[Any]) -> Any:
+        """The weight of the cut given by an array with one side per vertex, in vertex order."""
+        crossing = sides[self.u] != sides[self.v]
+        if self.is_integer:
+            return int(self.weights @ crossing)
+        return float(self.weights[crossing].sum(dtype=np.longdouble))
+
+    def adjacency(self) -> tuple[NDArray[np.int32], NDArray[np.int32], NDArray[np.int32]]:
+        """(start, neighbour, edge): positions start[x]..start[x+1]-1 list x's neighbours and the edges to them."""
+        return adjacency(self.n_vertices, self.u.data, self.v.data)
+
+    def to_networkx(self) -> "networkx.Graph":
+        import networkx
+
+        result = networkx.Graph()
+        result.add_nodes_from(self.labels)
+        result.add_weighted_edges_from(self.edges())
+        return result
+
+    def to_bqm(self, vartype: Any = "SPIN", offset: float = 0) -> "dimod.BinaryQuadraticModel":
+        """A model over the vertex numbers 0..n-1 whose energy is -(cut + offset)."""
+        import dimod
+
+        name = str(getattr(vartype, "name", vartype)).upper()
+        weights = self.weights.astype(np.float64)
+        linear: NDArray[Any]
+        if name == "SPIN":
+            linear, quadratic, constant = np.zeros(self.n_vertices), weights / 2, -weights.sum() / 2
+        elif name == "BINARY":
+            linear = -np.bincount(np.r_[self.u, self.v], np.r_[weights, weights], self.n_vertices)
+            quadratic, constant = 2 * weights, 0.0
+        else:
+            raise unknown_name("vartype", vartype, ["SPIN", "BINARY"])
+        couplings = (self.u.copy(), self.v.copy(), quadratic)
+        return dimod.BinaryQuadraticModel.from_numpy_vectors(linear, couplings, constant - offset, dimod.Vartype[name])
+
+    def __repr__(self) -> str:
+        return f"Graph({self.n_vertices:,} vertices, {self.n_edges:,} edges)"
+
+
+def _sized(weights: Any) -> Any:
+    return np.asarray(weights) if hasattr(weights, "__array__") or np.isscalar(weights) else weights
+
+
+def _endpoints(u: ArrayLike, v: ArrayLike) -> tuple[NDArray[Any], NDArray[Any]]:
+    tails, heads = np.asarray(u), np.asarray(v)
+    if tails.ndim != 1 or tails.shape != heads.shape:
+        raise InputError(f"u and v must be flat arrays of one length, not {tails.shape} and {heads.shape}")
+    return _whole(tails), _whole(heads)
+
+
+def _whole(ends: NDArray[Any]) -> NDArray[Any]:
+    """Columns of a numeric table arrive as floats."""
+    if ends.dtype.kind != "f":
+        return ends
+    if not ((np.abs(ends) < 2**53) & (ends == np.rint(ends))).all():
+        raise InputError("an endpoint is not a whole number; check that the weights are the third argument")
+    return ends.astype(np.int64)
+
+
+def _canonical(
+    n: int, tails: NDArray[Any], heads: NDArray[Any], weights: NDArray[Any]
+) -> tuple[NDArray[np.int32], NDArray[np.int32], NDArray[Any]]:
+    for ends in (tails, heads):
+        if len(ends) and (ends.dtype.kind not in "iu" or ends.min() < 0 or ends.max() >= n):
+            raise InputError(f"endpoints must be vertex numbers from 0 to {n - 1}")
+    tails, heads = tails.astype(np.int32, copy=False), heads.astype(np.int32, copy=False)
+    low, high = np.minimum(tails, heads), np.maximum(tails, heads)
+    if not (proper := low != high).all():
+        low, high, weights = low[proper], high[proper], weights[proper]
+    keys = low.astype(np.int64) << 32 | high
+    if (keys[1:] > keys[:-1]).all():
+        return low, high, weights
+    if (weights == weights[0]).all():
+        keys.sort()
+    else:
+        order = np.argsort(keys)
+        keys, weights = keys[order], weights[order]
+    if not (distinct := keys[1:] != keys[:-1]).all():
+        firsts = np.flatnonzero(np.r_[True, distinct])
+        keys, weights = keys[firsts], np.add.reduceat(weights, firsts)
+    return (keys >> 32).astype(np.int32), keys.astype(np.int32), weights

@@ -1,0 +1,1 @@
+"""Other libraries' objects, and paths, as a graph or a quadratic model."""

@@ -1,0 +1,95 @@
+"""Edge lists, CSV and TSV: an edge a line, with any labels."""
+
+import re
+
+from maxcut_bridge.errors import InputError
+from maxcut_bridge.graph import Graph
+from maxcut_bridge.io.graphs.columns import read_edges
+from maxcut_bridge.io.graphs.edges import Edges
+from maxcut_bridge.io.graphs.headings import skip_headings
+from maxcut_bridge.io.graphs.layout import choose_columns, names_ends
+from maxcut_bridge.io.text.lines import Table, find_separator
+from maxcut_bridge.io.text.numerals import NUMERAL
+from maxcut_bridge.io.text.options import CHOOSE_COLUMNS, HEADER_OR_NOT, Options, hint, shown
+
+_FRACTION = re.compile(r"[-+]?\d*[.,]\d*[1-9]\d*")
+
+
+def read(text: str, options: Options) -> Graph:
+    return list_edges(*open_table(text, options), options).labelled_graph(options)
+
+
+def open_table(text: str, options: Options) -> tuple[Table, list[str]]:
+    """The rows below any titles and column names, and those names."""
+    table, names = skip_headings(Table(text, options.separator or find_separator(text)), options)
+    if not names and next(table.rows(), None) is None:
+        raise InputError("there are no edges in it; an empty graph is written '0 0'")
+    return table, names
+
+
+def list_edges(table: Table, names: list[str], options: Options) -> Edges:
+    if options.header and not names:
+        first = next(table.rows())
+        table, names = table.after(first.line), first.cells
+    edges = read_edges(table, choose_columns(table, names, options), options)
+    if edges.names and isinstance(edges.names[0], str):
+        _refuse_comment_labels(table, edges.names)
+        _refuse_repeated_names(table, names, edges.names)
+        if not names_ends(names) and options.columns is None:
+            _refuse_misplaced_weights(edges, edges.names)
+    if not names and options.header is None:
+        _refuse_adjacency_matrix(table)
+        _refuse_numeric_header(table, edges)
+    return edges
+
+
+def _refuse_repeated_names(table: Table, names: list[str], labels: list[str]) -> None:
+    if len(set(names).intersection(labels)) > 1:
+        for line, cells in table.rows():
+            if cells == names:
+                raise InputError(f"line {line} repeats the names of the columns; remove it")
+
+
+def _refuse_comment_labels(table: Table, labels: list[str]) -> None:
+    for sign in sorted({label[0] for label in labels} & {"#", "%"}):
+        if found := re.search(rf"(?m)^[ \t]*{sign}\w", table.text):
+            line = table.text.count("\n", 0, found.start()) + 1
+            raise InputError(
+                f"line {line} may be a comment or an edge, as some vertices begin with {sign}; "
+                "put such names in double quotes"
+            )
+
+
+def _refuse_misplaced_weights(edges: Edges, labels: list[str]) -> None:
+    if not all(map(NUMERAL.fullmatch, labels)):
+        return
+    for position, name in enumerate(labels):
+        if _FRACTION.fullmatch(name):
+            index = int(((edges.tails == position) | (edges.heads == position)).argmax())
+            raise InputError(
+                f"{edges.locate(index)}: the vertex {shown(name)} looks like a weight; "
+                f"{CHOOSE_COLUMNS}, by number from 1"
+            )
+
+
+def _refuse_adjacency_matrix(table: Table) -> None:
+    cells = [row.cells for row in table.sample()]
+    is_symmetric = len(cells) == 3 and cells == [list(column) for column in zip(*cells, strict=False)]
+    if is_symmetric and all(re.fullmatch(r"0[.0e+]*", cells[index][index]) for index in range(3)):
+        raise InputError(
+            "this looks like an adjacency matrix; save it as MatrixMarket, "
+            f"or if it is three edges, {hint('header', False)}"
+        )
+
+
+def _refuse_numeric_header(table: Table, edges: Edges) -> None:
+    """Pandas numbers unnamed columns from 0, and some programs put a flag after the counts."""
+    (line, cells), rest = next(table.rows()), edges.selected(slice(1, None))
+    if not len(rest):
+        return
+    if edges.names is not None and cells in (["0", "1"], ["0", "1", "2"]) and rest.span()[0] > 1:
+        raise InputError(f"line {line} may be an edge or the numbers of the columns; {HEADER_OR_NOT}")
+    if edges.names is None and len(cells) == 3 and len(rest) == edges.heads[0] > edges.tails[0] >= rest.span()[1]:
+        raise InputError(
+            f"line {line} may be an edge, or counts with a third number; remove that number, or {hint('header', False)}"
+        )

@@ -1,0 +1,160 @@
+"""Edges as a file lists them, and the checks that make them a graph."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from maxcut_bridge.errors import InputError
+from maxcut_bridge.graph import Graph, Labels
+from maxcut_bridge.graph.weights import as_weights
+from maxcut_bridge.io.text.numerals import Locate
+from maxcut_bridge.io.text.options import Options, hint, shown
+
+_SETTLE = f"{hint('duplicates', 'sum')} to add them up, or duplicates=first to keep the first"
+
+
+@dataclass(frozen=True)
+class Edges:
+    """The ends are integers as typed, or with `names`, positions in that list."""
+
+    tails: NDArray[Any]
+    heads: NDArray[Any]
+    weights: NDArray[Any] | None
+    locate: Locate
+    names: list[Any] | None = None
+
+    def __len__(self) -> int:
+        return len(self.tails)
+
+    def span(self) -> tuple[int, int]:
+        """The least and the greatest end."""
+        if not len(self):
+            return 1, 0
+        return int(min(self.tails.min(), self.heads.min())), int(max(self.tails.max(), self.heads.max()))
+
+    def selected(self, part: slice | NDArray[Any]) -> "Edges":
+        def locate(index: int) -> str:
+            return self.locate(int(np.arange(len(self))[part][index]))
+
+        weights = None if self.weights is None else self.weights[part]
+        return Edges(self.tails[part], self.heads[part], weights, locate, self.names)
+
+    def labelled_graph(self, options: Options) -> Graph:
+        """The graph on the names, or else on the integers that occur."""
+        if self.names is not None:
+            return self._graph(self.names, options)
+        low, high = self.span()
+        if low < 0 or high > 8 * len(self):
+            labels, ends = np.unique(np.concatenate([self.tails, self.heads]), return_inverse=True)
+            return replace(self, tails=ends[: len(self)], heads=ends[len(self) :])._graph(labels, options)
+        occurs = np.zeros(high + 1, bool)
+        occurs[self.tails] = occurs[self.heads] = True
+        if occurs[low:].all():
+            return self._shifted(low)._graph(range(low, high + 1), options)
+        position = np.cumsum(occurs, dtype=np.int32) - 1
+        numbered = replace(self, tails=position[self.tails], heads=position[self.heads])
+        return numbered._graph(np.flatnonzero(occurs), options)
+
+    def numbered_graph(self, n: int, options: Options, may_start_at_zero: bool = False) -> Graph:
+        """The graph on 1..n."""
+        options.check_size(n)
+        low, high = self.span()
+        first = 0 if may_start_at_zero and low == 0 and high < n else 1
+        if low < first or high >= first + n:
+            ends = np.column_stack([self.tails, self.heads]).ravel()
+            index = int(np.argmax((ends < 1) | (ends > n)))
+            raise InputError(
+                f"{self.locate(index // 2)}: vertex {ends[index]} of {n}; the header allows 1 to {n}, "
+                "so correct one of them"
+            )
+        return self._shifted(first)._graph(range(first, first + n), options)
+
+    def counted_graph(self, n: int, m: int, options: Options, may_start_at_zero: bool = False) -> Graph:
+        """The graph on 1..n, with m lines or with m edges each listed in both directions."""
+        if len(self) != m and not (len(self) == 2 * m and self.one_way() is None):
+            cause = "the file may be cut short" if len(self) < m else f"{self.locate(m)} is one too many"
+            raise InputError(
+                f"the header promises {m} edges and there are {len(self)}; {cause}, or the header is wrong"
+            )
+        return self.numbered_graph(n, options, may_start_at_zero)
+
+    def one_way(self) -> int | None:
+        """The index of the first edge that is not also listed in the other direction."""
+        tails, heads = self.tails.astype(np.int64), self.heads.astype(np.int64)
+        forth, back = np.sort(tails << 32 | heads), heads << 32 | tails
+        if np.array_equal(forth, np.sort(back)):
+            return None
+        lonely = forth[np.searchsorted(forth, back) % len(forth)] != back
+        return int(np.argmax(lonely)) if lonely.any() else None
+
+    def require_both_directions(self, cause: str, options: Options) -> None:
+        if options.duplicates is None and (index := self.one_way()) is not None:
+            raise InputError(
+                f"{self.locate(index)} has no counterpart in the other direction, so {cause}; to ignore "
+                f"directions, {hint('duplicates', 'sum')} or duplicates=first, which keeps one of each pair"
+            )
+
+    def _shifted(self, first: int) -> "Edges":
+        return replace(self, tails=self.tails - first, heads=self.heads - first) if first else self
+
+    def _graph(self, labels: Labels, options: Options) -> Graph:
+        options.check_size(len(labels), len(self))
+        if options.duplicates == "sum" or not len(self):
+            return Graph(len(labels), self.tails, self.heads, self.weights, labels)
+        keys = np.minimum(self.tails, self.heads).astype(np.int64, copy=False)
+        keys <<= 32
+        keys |= np.maximum(self.tails, self.heads)
+        weights = self.weights
+        if weights is None:
+            keys.sort()
+            keys = keys[np.r_[True, keys[1:] != keys[:-1]]]
+        elif not (keys[1:] > keys[:-1]).all():
+            order, keys = _sorted(keys, len(labels))
+            if (repeats := keys[1:] == keys[:-1]).any():
+                if options.duplicates is None:
+                    self._check_repeats(order, repeats, as_weights(weights), labels)
+                firsts = np.flatnonzero(np.r_[True, ~repeats])
+                keys, order = keys[firsts], np.minimum.reduceat(order, firsts)
+            weights = weights[order]
+        return Graph(len(labels), (keys >> 32).astype(np.int32), keys.astype(np.int32), weights, labels)
+
+    def _check_repeats(
+        self, order: NDArray[Any], repeats: NDArray[np.bool_], weights: NDArray[Any], labels: Labels
+    ) -> None:
+        """A weighted edge may be listed once in each direction, with one weight."""
+        tails, weights = self.tails[order], weights[order]
+        unequal = weights[1:] != weights[:-1]
+        thrice = np.r_[False, repeats[:-1]]
+        faulty = repeats & (tails != self.heads[order])[1:] & (unequal | thrice | (tails[1:] == tails[:-1]))
+        for position in np.flatnonzero(faulty)[:1]:
+            first, second = sorted(order[position : position + 2].tolist())
+            ends = (labels[end[first]] for end in (self.tails, self.heads))
+            edge = " - ".join(shown(end) if isinstance(end, str) else str(end) for end in ends)
+            places = f"{self.locate(first)} and {self.locate(second)}"
+            if places.startswith("line "):
+                places = "lines " + places.replace("line ", "")
+            fault = f"give the edge {edge} two weights" if unequal[position] else f"repeat the edge {edge}"
+            raise InputError(f"{places} {fault}; {_SETTLE}")
+
+
+def _sorted(keys: NDArray[np.int64], n: int) -> tuple[NDArray[Any], NDArray[np.int64]]:
+    """The order that sorts the keys, and the sorted keys."""
+    index_bits = len(keys).bit_length()
+    spare_bits = 32 - n.bit_length()
+    # Sorting values is several times faster than argsort, so each index rides in the low bits of its key.
+    # Key bits that give way to it only leave short runs unsorted, which the adaptive sort then mends.
+    packed = keys.view(np.uint64) >> 32 << (32 + spare_bits)
+    packed |= (keys.view(np.uint64) & 0xFFFFFFFF) << (2 * spare_bits)
+    packed >>= index_bits
+    packed <<= index_bits
+    packed |= np.arange(len(keys), dtype=np.uint64)
+    packed.sort()
+    packed &= 2**index_bits - 1
+    order = packed.view(np.int64)
+    keys = keys[order]
+    if index_bits > 2 * spare_bits:
+        mended = np.argsort(keys, kind="stable")
+        return order[mended], keys[mended]
+    return order, keys

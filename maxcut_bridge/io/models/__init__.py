@@ -1,0 +1,1 @@
+"""Reading QUBO and Ising files: a module per format."""

@@ -1,0 +1,61 @@
+"""What a reduction leaves behind: all that lifting needs, and all that a saved kernel holds."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from maxcut_bridge.graph import Graph
+from maxcut_bridge.graph.weights import Scale
+from maxcut_bridge.reduce import trail
+
+
+@dataclass(frozen=True)
+class RuleStats:
+    """What one rule did. `seconds` includes its failed attempts, and is sampled on large graphs."""
+
+    applications: int = 0
+    vertices_removed: int = 0
+    edges_removed: int = 0
+    seconds: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Reduction:
+    """A kernel in the engine's integers: maxcut(input) * scale.factor == maxcut(graph) + offset.
+
+    `vertices` holds the input number of each kernel vertex; those that a form added come after and have none.
+    """
+
+    graph: Graph
+    offset: int
+    scale: Scale
+    vertices: NDArray[np.int32]
+    trail_vertices: NDArray[np.int32]
+    trail_numbers: NDArray[np.int64]
+
+    @classmethod
+    def identity(cls, graph: Graph, weights: NDArray[np.int64], scale: Scale) -> "Reduction":
+        exact = graph if weights is graph.weights else Graph(graph.n_vertices, graph.u, graph.v, weights)
+        vertices = np.arange(graph.n_vertices, dtype=np.int32)
+        return cls(exact, 0, scale, vertices, np.empty(0, np.int32), np.empty(0, np.int64))
+
+    def lift(self, sides: NDArray[np.int8], n_input_vertices: int) -> NDArray[np.int8]:
+        lifted = np.zeros(n_input_vertices, np.int8)
+        lifted[self.vertices] = sides[: len(self.vertices)]
+        trail.replay(self.trail_vertices.data, self.trail_numbers.data, lifted.data)
+        return lifted
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class KernelRecord:
+    """The fields of a `Kernel`."""
+
+    source: Graph
+    reduction: Reduction
+    form: str
+    stats: Mapping[str, RuleStats]
+    seconds: float
+    complete: bool = True
+    interrupted: bool = field(default=False, kw_only=True)

@@ -1,0 +1,107 @@
+"""Running a backend on one block, so that neither it nor its solver can hold up the caller."""
+
+import atexit
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from maxcut_bridge.backend import Answer, Backend, Settings, Task
+from maxcut_bridge.errors import BackendError, MaxCutError, one_line
+from maxcut_bridge.graph import Graph
+from maxcut_bridge.graph.sides import Sides
+from maxcut_bridge.runtime.clock import Clock
+
+POLL_SECONDS = 0.02
+GRACE_SECONDS = 0.3
+_THREAD_NAME = "maxcut-bridge backend"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    sides: Sides
+    value: int
+    bound: int
+    has_proved_bound: bool
+    solver: str
+    out_of_time: bool
+    seconds: float
+    build_seconds: float
+
+
+@dataclass(frozen=True)
+class Job:
+    """Picklable, for executors. `deadline` is wall-clock time, which other processes share.
+
+    The job takes `share` of the time that is left when it starts.
+    """
+
+    backend: Backend
+    settings: Settings
+    graph: Graph
+    sides: Sides
+    tolerance: int
+    unit: float
+    deadline: float
+    share: float
+    clock: Clock
+
+    def run(self, watch: Callable[[int, int], None] | None = None) -> Outcome:
+        """`watch` is called with the value and the bound so far, from the calling thread."""
+        began = time.perf_counter()
+        seconds = max(0.0, self.deadline - time.time()) * self.share
+        task = Task(self.graph, self.sides, self.settings, seconds, self.tolerance, self.unit)
+        replies: list[Answer | BaseException] = []
+        # Solvers stay out of Python for long stretches. In a thread of their own they cannot delay Ctrl-C
+        # or the time limit; and HiGHS, which fixes its thread count once per calling thread, starts afresh.
+        thread = threading.Thread(target=self._solve, args=(task, replies), name=_THREAD_NAME, daemon=True)
+        try:
+            thread.start()
+            while thread.is_alive() and task.time_left() > 0 and not self.clock.interrupted:
+                thread.join(min(POLL_SECONDS, task.time_left()))
+                if watch:
+                    watch(task.value, task.bound)
+            out_of_time = thread.is_alive() or task.time_left() <= 0
+        finally:
+            task.stop()
+        thread.join(GRACE_SECONDS)
+        answer = replies[0] if replies else Answer()
+        if isinstance(answer, MaxCutError | KeyboardInterrupt):
+            raise answer
+        if isinstance(answer, BaseException):
+            raise BackendError(f"backend {self.backend.name!r} failed: {one_line(answer)}") from answer
+        has_proved_bound = task.has_proved_bound
+        return Outcome(
+            *task.best(),
+            has_proved_bound,
+            answer.solver or task.solver or self.backend.name,
+            out_of_time or answer.out_of_time,
+            time.perf_counter() - began,
+            task.build_seconds,
+        )
+
+    def _solve(self, task: Task, replies: list[Answer | BaseException]) -> None:
+        try:
+            answer = self.backend.solve(task)
+            if not isinstance(answer, Answer):
+                raise BackendError(f"backend {self.backend.name!r} returned a {type(answer).__name__}, not an Answer")
+            if answer.sides is not None:
+                task.offer(answer.sides)
+            if answer.bound is not None:
+                task.prove(answer.bound)
+            replies.append(answer)
+        except BaseException as error:
+            replies.append(error)
+
+
+def wait_for_backends(seconds: float) -> bool:
+    """Wait for the backends that jobs have left behind, and return whether all have ended."""
+    patience = Clock(min(seconds, threading.TIMEOUT_MAX))
+    threads = [thread for thread in threading.enumerate() if thread.name == _THREAD_NAME]
+    for thread in threads:
+        thread.join(patience.left())
+    return not any(thread.is_alive() for thread in threads)
+
+
+# A native solver that is still running when Python exits can abort the process.
+atexit.register(wait_for_backends, 5)

@@ -1,0 +1,69 @@
+"""The accounts of a solve: each block's best cut and bound, and their sums."""
+
+from functools import cache
+
+import numpy as np
+
+from maxcut_bridge.graph.decompose import Decomposition
+from maxcut_bridge.graph.sides import Sides
+from maxcut_bridge.graph.traversal import greedy_cut
+from maxcut_bridge.reduce.records import Reduction
+from maxcut_bridge.result import BlockResult, StopReason
+from maxcut_bridge.solving.job import Outcome
+
+
+class Ledger:
+    """All amounts are in the reduction's integers. `value` and `bound` include its offset."""
+
+    def __init__(self, reduction: Reduction, split: bool, initial: Sides | None) -> None:
+        graph = reduction.graph
+        self.parts = Decomposition(graph, split)
+        self.values = np.zeros(len(self.parts), np.int64)
+        self._adopt(greedy_cut(graph.n_vertices, graph.u.data, graph.v.data, graph.weights.data))
+        if initial is not None:
+            self._adopt(np.pad(initial[reduction.vertices], (0, graph.n_vertices - len(reduction.vertices))))
+        self.bounds = self.parts.totals(np.maximum(graph.weights, 0))
+        self.weights = self.parts.totals(np.abs(graph.weights))
+        self.value = reduction.offset + int(self.values.sum())
+        self.bound = reduction.offset + int(self.bounds.sum())
+        self.reports: dict[int, BlockResult] = {}
+        self._build_seconds = self._job_seconds = 0.0
+
+    def _adopt(self, sides: Sides) -> None:
+        values = self.parts.values(sides)
+        self.parts.adopt(sides, values >= self.values)
+        self.values = np.maximum(self.values, values)
+
+    @property
+    def build_share(self) -> float:
+        """The part of the jobs' time that went into building models."""
+        return min(1.0, self._build_seconds / max(self._job_seconds, 1e-9))
+
+    def totals_with(self, b: int, value: int, bound: int) -> tuple[int, int]:
+        """What `value` and `bound` would be if block b had these."""
+        return self.value + value - int(self.values[b]), self.bound - max(0, int(self.bounds[b]) - bound)
+
+    def book(self, b: int, divisor: int, outcome: Outcome) -> None:
+        value, bound = outcome.value * divisor, min(outcome.bound * divisor, int(self.bounds[b]))
+        self.parts.set_sides(b, outcome.sides)
+        self.value, self.bound = self.totals_with(b, value, bound)
+        self.values[b], self.bounds[b] = value, bound
+        self._build_seconds += outcome.build_seconds
+        self._job_seconds += outcome.seconds
+
+    def report(self, b: int, outcome: Outcome, reason: StopReason) -> None:
+        size = int(self.parts.n_vertices[b]), int(self.parts.n_edges[b])
+        earlier = self.reports[b].seconds if b in self.reports else 0.0
+        self.reports[b] = BlockResult(*size, outcome.solver, reason, earlier + outcome.seconds)
+
+    def block_results(self, cut_short: StopReason) -> tuple[BlockResult, ...]:
+        # Time may run out with a million blocks unseen, most of them alike.
+        @cache
+        def unseen(n_vertices: int, n_edges: int, is_settled: bool) -> BlockResult:
+            return BlockResult(n_vertices, n_edges, "greedy", StopReason.PROVED if is_settled else cut_short, 0.0)
+
+        columns = self.parts.n_vertices, self.parts.n_edges, self.values == self.bounds
+        results = list(map(unseen, *(column.tolist() for column in columns)))
+        for b, report in self.reports.items():
+            results[b] = report
+        return tuple(results)
