@@ -9,8 +9,10 @@ from maxcut_bridge.cut import Cut, cut_value
 from maxcut_bridge.errors import BackendError, InputError, LimitError, MaxCutError
 from maxcut_bridge.graph import Graph
 from maxcut_bridge.io import read_graph
+from maxcut_bridge.io.models import read_qubo
 from maxcut_bridge.isolation import Worker
 from maxcut_bridge.kernel import Kernel, kernelize
+from maxcut_bridge.quadratic import Qubo
 from maxcut_bridge.qubo import QuboResult, solve_qubo
 from maxcut_bridge.reduce.catalog import PAPER_RULES, RULES
 from maxcut_bridge.registry import available_backends
@@ -35,6 +37,7 @@ __all__ = [
     "KernelizeComposite",
     "LimitError",
     "MaxCutError",
+    "Qubo",
     "QuboResult",
     "Result",
     "Status",
@@ -46,6 +49,7 @@ __all__ = [
     "cut_value",
     "kernelize",
     "read_graph",
+    "read_qubo",
     "solve",
     "solve_qubo",
 ]

@@ -151,6 +151,8 @@ class Backend(ABC):
 
     #: Whether, given time, it proves its cut maximal.
     exact: bool = False
+    #: Whether it takes the whole kernel as one task, as where each call has a price.
+    all_blocks_at_once: bool = False
     #: The keys that `options` may have.
     option_names: tuple[str, ...] = ()
 

@@ -7,9 +7,9 @@ import dimod
 import numpy as np
 
 from maxcut_bridge.errors import InputError
-from maxcut_bridge.inputs.models import as_quadratic
+from maxcut_bridge.inputs.models import as_qubo
 from maxcut_bridge.kernel import Kernel, kernelize
-from maxcut_bridge.quadratic import Quadratic
+from maxcut_bridge.quadratic import Qubo
 from maxcut_bridge.reduce import catalog
 
 
@@ -37,7 +37,7 @@ class KernelizeComposite(dimod.ComposedSampler):
         return {"child_properties": dict(self.child.properties)}
 
     def sample(self, bqm: dimod.BinaryQuadraticModel, **parameters: Any) -> dimod.SampleSet:
-        quadratic = as_quadratic(bqm)
+        quadratic = as_qubo(bqm)
         kernel = kernelize(quadratic.graph(), self.rules)
         if kernel.interrupted:
             raise KeyboardInterrupt
@@ -53,7 +53,7 @@ class KernelizeComposite(dimod.ComposedSampler):
         return dimod.SampleSet.from_samples_bqm((samples, quadratic.labels), bqm, info=info, **vectors)
 
     def _sample_kernel(
-        self, quadratic: Quadratic, kernel: Kernel, parameters: dict[str, Any]
+        self, quadratic: Qubo, kernel: Kernel, parameters: dict[str, Any]
     ) -> tuple[np.ndarray, dict[str, Any], dict[str, Any]]:
         graph, model = kernel.graph, kernel.to_bqm("SPIN")
         # The child sees the model's own energies, so its temperatures keep their meaning.

@@ -14,7 +14,7 @@ from maxcut_bridge.graph.weights import as_weights
 
 
 @dataclass(frozen=True)
-class Quadratic:
+class Qubo:
     """The energy is `offset` plus bias * x[row] * x[column] over the entries, where x[n] is always 1.
 
     Variable i is vertex i of the graph, and vertex n is the anchor: a spin is +1 on the anchor's side, and a
@@ -27,6 +27,8 @@ class Quadratic:
     biases: NDArray[Any]
     offset: Any
     is_spin: bool
+    maximize: bool = False
+    dialect: str | None = None
 
     @classmethod
     def of(
@@ -37,7 +39,10 @@ class Quadratic:
         biases: Any,
         offset: Any,
         is_spin: bool = False,
-    ) -> "Quadratic":
+        *,
+        maximize: bool = False,
+        dialect: str | None = None,
+    ) -> "Qubo":
         """An entry on the diagonal is linear."""
         rows, columns = np.asarray(rows, np.int64), np.asarray(columns, np.int64)
         biases = as_weights(biases)
@@ -45,7 +50,9 @@ class Quadratic:
             biases = biases.astype(np.int64)
         columns = np.where(rows == columns, len(labels), columns)
         kept = biases != 0
-        return cls(labels, rows[kept], columns[kept], biases[kept], as_weights([offset]).item(), is_spin)
+        return cls(
+            labels, rows[kept], columns[kept], biases[kept], as_weights([offset]).item(), is_spin, maximize, dialect
+        )
 
     @property
     def energy_per_cut(self) -> Fraction:

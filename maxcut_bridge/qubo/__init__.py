@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from maxcut_bridge.errors import InputError
-from maxcut_bridge.inputs.models import as_quadratic
+from maxcut_bridge.inputs.models import as_qubo
 from maxcut_bridge.result import Result, Status, StopReason, Timings
 from maxcut_bridge.runtime.clock import Clock
 from maxcut_bridge.solving import solve
@@ -41,7 +41,7 @@ def solve_qubo(
     clock = Clock(time_limit)
     if keywords.get("weight", "weight") is None:
         raise InputError("weight=None would discard the model's coefficients; leave it out")
-    quadratic = as_quadratic(model)
+    quadratic = as_qubo(model)
     start = None if initial is None else quadratic.sides(initial)
     result = solve(quadratic.graph(), backend, kernelize, time_limit=clock.left(), initial=start, **keywords)
     values = quadratic.values(result.assignment)

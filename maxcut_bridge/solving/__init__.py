@@ -69,7 +69,8 @@ def solve(
             reducing = kernel.seconds
         search_began = clock.elapsed()
         reduction = kernel.reduction if kernel else Reduction.identity(graph, *to_fixed_point(graph.weights, False))
-        ledger = Ledger(reduction, kernel is not None and clock.left() > 0, start)
+        split = kernel is not None and clock.left() > 0 and not solver.all_blocks_at_once
+        ledger = Ledger(reduction, split, start)
         history = History(reduction.scale, graph.is_integer, reduction.graph.n_vertices, clock, listener)
         work = Blocks(solver, settings, ledger, Tolerances(ledger, graph, reduction.scale, gap), history, clock)
         work.announce()
