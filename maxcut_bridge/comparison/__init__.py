@@ -54,6 +54,9 @@ def compare(
     graphs = {name: each.source if isinstance(each, Kernel) else each for name, each in problems.items()}
     settings = {"time_limit": limit if math.isfinite(limit) else None, "rules": list(names), **keywords}
     journal = None if checkpoint is None else Journal(checkpoint, settings)
+    if journal:
+        names = journal.rules
+        settings["rules"] = list(names)
     prints = {name: fingerprint(graph) for name, graph in graphs.items() if journal}
 
     def conditions(row: Row) -> str:

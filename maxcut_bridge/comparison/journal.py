@@ -1,8 +1,12 @@
-"""The checkpoint file: a line of JSON for the settings, then one for each finished run."""
+"""The checkpoint file: a line of JSON for the settings, then one for each finished run.
+
+Version 2 says whether its rules were all that there were. A row of version 1 is a valid row of version 2.
+"""
 
 import hashlib
 import json
 import os
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -10,11 +14,18 @@ from typing import Any
 from maxcut_bridge.comparison.row import Row
 from maxcut_bridge.errors import InputError
 from maxcut_bridge.graph import Graph
+from maxcut_bridge.reduce import catalog
 from maxcut_bridge.result import Status, StopReason, Timings
 from maxcut_bridge.runtime.files import replacing
 from maxcut_bridge.runtime.progress import Progress
 
-_IDENTITY = {"format": "maxcut-bridge comparison", "version": 1}
+_FORMAT = "maxcut-bridge comparison"
+_VERSION = 2
+_ALL_RULES_OF_VERSION_1 = {
+    *("clique", "three_path", "near_clique", "clique_edge", "twin_clique", "two_path", "signed_twin_pair"),
+    *("twin_pair", "switched_clique", "dominating_edge", "pair", "triangle", "twin_merge", "shared_neighbours"),
+    *("delta_wye", "star", "separator", "blocks"),
+}
 
 
 def fingerprint(graph: Graph) -> str:
@@ -25,18 +36,24 @@ def fingerprint(graph: Graph) -> str:
 
 
 class Journal:
-    """Each row is stored with its `conditions`: the graph and options that it holds for."""
+    """Each row is stored with its `conditions`: the graph and options that it holds for.
+
+    `rules` are those to go on with. A comparison begun with all rules keeps the ones it had when more are added,
+    so that its rows stay comparable.
+    """
 
     def __init__(self, path: str | os.PathLike[str], settings: dict[str, Any]) -> None:
         self.path = Path(path)
         self._rows: dict[tuple[Any, ...], Row] = {}
-        header = json.loads(json.dumps(_IDENTITY | {"settings": settings}))
+        has_all_rules = set(settings["rules"]) == set(catalog.RULES)
+        header = {"format": _FORMAT, "version": _VERSION, "all_rules": has_all_rules, "settings": settings}
         try:
             content = self.path.read_bytes() if self.path.exists() else b""
         except OSError as error:
             raise InputError(f"cannot read {path}: {error.strerror}") from None
         lines = content.splitlines() or [json.dumps(header).encode()]
-        self._check_header(lines[0], header)
+        stored = self._read_header(lines[0])
+        self.rules = self._agreed_rules(stored, json.loads(json.dumps(header)))
         for number, line in enumerate(lines[1:], 2):
             try:
                 self._remember(json.loads(line))
@@ -45,23 +62,36 @@ class Journal:
                     raise InputError(f"{path}: line {number} is damaged; delete that line") from None
                 # A crash cut the last line short.
                 lines.pop()
-        with replacing(path) as scratch:
+        self._write(lines)
+        # An older file stays as it is, and so readable by its own release, until it gets a row.
+        is_old = stored["version"] < _VERSION
+        self._migrated = [json.dumps(stored | {"version": _VERSION}).encode(), *lines[1:]] if is_old else None
+
+    def _write(self, lines: list[bytes]) -> None:
+        with replacing(self.path) as scratch:
             scratch.write_bytes(b"\n".join(lines) + b"\n")
 
-    def _check_header(self, line: bytes, expected: dict[str, Any]) -> None:
-        try:
+    def _read_header(self, line: bytes) -> dict[str, Any]:
+        with suppress(ValueError, TypeError, KeyError, AttributeError, RecursionError):
             header = json.loads(line)
-            is_ours, stored = _IDENTITY.items() <= header.items(), dict(header["settings"])
-        except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
-            is_ours = False
-        if not is_ours:
-            raise InputError(f"{self.path} is not a checkpoint that this release can read; name another file")
-        for name, value in expected["settings"].items():
-            if stored.get(name) != value:
+            rules = set(header["settings"]["rules"])
+            if header["format"] == _FORMAT and header["version"] in (1, _VERSION):
+                has_all_rules = rules == _ALL_RULES_OF_VERSION_1 if header["version"] == 1 else header["all_rules"]
+                return header | {"all_rules": has_all_rules}
+        raise InputError(f"{self.path} is not a checkpoint that this release can read; name another file")
+
+    def _agreed_rules(self, stored: dict[str, Any], asked: dict[str, Any]) -> tuple[str, ...]:
+        had, wanted = stored["settings"], asked["settings"]
+        still_exist = set(had["rules"]) <= set(wanted["rules"])
+        if set(had["rules"]) == set(wanted["rules"]) or (stored["all_rules"] and asked["all_rules"] and still_exist):
+            wanted = wanted | {"rules": had["rules"]}
+        for name, value in wanted.items():
+            if had.get(name) != value:
                 raise InputError(
-                    f"{self.path} was made with {name}={stored.get(name)!r}, not {value!r}; "
+                    f"{self.path} was made with {name}={had.get(name)!r}, not {value!r}; "
                     "use the same settings, or another checkpoint file"
                 )
+        return catalog.select(had["rules"])
 
     def _remember(self, entry: dict[str, Any]) -> None:
         fields = entry["row"]
@@ -82,6 +112,9 @@ class Journal:
         return self._rows.get((planned.key, conditions))
 
     def add(self, row: Row, conditions: str) -> None:
+        if self._migrated:
+            self._write(self._migrated)
+            self._migrated = None
         try:
             with self.path.open("a") as file:
                 file.write(json.dumps({"conditions": conditions, "row": asdict(row)}) + "\n")
