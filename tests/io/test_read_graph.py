@@ -3,7 +3,6 @@ import gzip
 import io
 import subprocess
 import sys
-import zipfile
 from itertools import permutations, product
 
 import networkx as nx
@@ -11,9 +10,9 @@ import numpy as np
 import pytest
 import scipy.io
 
-from maxcut_bridge import Graph, InputError, LimitError, MaxCutError
+from maxcut_bridge import Graph, InputError, LimitError, MaxCutError, kernelize
 from maxcut_bridge.io import read_graph, read_text
-from maxcut_bridge.io.text import source
+from maxcut_bridge.io.text import compression
 
 NUMBERED = {(1, 2): 5, (1, 3): -0.25, (2, 3): 7, (3, 4): 1.5}
 UNWEIGHTED = dict.fromkeys(NUMBERED, 1)
@@ -321,9 +320,8 @@ def test_paths_open_files_and_standard_input(tmp_path, monkeypatch):
             read_graph(unreadable)
 
 
-def test_a_zip_archive_points_to_kernel_load(tmp_path):
-    with zipfile.ZipFile(tmp_path / "saved", "w") as archive:
-        archive.writestr("graph.mc", MC)
+def test_a_saved_kernel_points_to_kernel_load(tmp_path):
+    kernelize([(1, 2)]).save(tmp_path / "saved")
     with pytest.raises(InputError, match=r"Kernel\.load"):
         read_graph(tmp_path / "saved")
 
@@ -409,7 +407,7 @@ def test_a_huge_header_is_refused(text):
 
 @pytest.mark.parametrize("unmeasured", [100, 10**6])
 def test_the_size_limit_holds_for_unzipped_content(monkeypatch, unmeasured):
-    monkeypatch.setattr(source, "_UNMEASURED_BYTES", unmeasured)
+    monkeypatch.setattr(compression, "_UNMEASURED_BYTES", unmeasured)
     packed = gzip.compress(("\n" * 5000 + MC).encode())
     assert edges(read(packed)) == NUMBERED
     with pytest.raises(LimitError, match="max_bytes"):

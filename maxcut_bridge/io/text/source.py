@@ -1,25 +1,20 @@
-"""Getting the text of a file, however it was compressed and encoded."""
+"""Getting the bytes or the text of a file, however it was compressed and encoded."""
 
 import codecs
-import gzip
-import io
 import os
 import re
 import sys
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
-from typing import IO, Any
+from pathlib import Path, PurePath
+from typing import IO, Any, NamedTuple
 
 from maxcut_bridge.errors import InputError, LimitError
+from maxcut_bridge.io.text import compression
 from maxcut_bridge.io.text.options import MAX_BYTES, hint
 
 Source = str | os.PathLike[str] | IO[Any]
 
-_CHUNK = 2**20
-# Past this size, a gzip stream is measured before it is kept, so that a bomb cannot fill the memory.
-_UNMEASURED_BYTES = 2**27
 # UTF-32 comes first, because its little-endian mark begins with UTF-16's.
 _BYTE_ORDER_MARKS = {
     (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE): "utf-32",
@@ -27,11 +22,45 @@ _BYTE_ORDER_MARKS = {
     (codecs.BOM_UTF8,): "utf-8",
 }
 _BINARY_KINDS = {
-    rb"PK\x03\x04": "a zip archive; open a saved kernel with Kernel.load, save a spreadsheet as CSV, or unpack it",
+    rb"\x93NUMPY|PK\x03\x04": "NumPy's binary data, not text",
     rb"\xd0\xcf\x11\xe0": "an Office document; save it as CSV",
-    rb"BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd": "compressed, but not by gzip; unpack it",
+    rb"\x28\xb5\x2f\xfd": "compressed by Zstandard; unpack it",
+    rb"7z\xbc\xaf": "a 7-Zip archive; unpack it",
+    rb"Rar!\x1a": "a RAR archive; unpack it",
     rb"(?s).{257}ustar[\x00 ]": "a tar archive; unpack it",
+    rb"\x80[\x02-\x05]": "a Python pickle, which is never read, as it can run code; save the data as text",
+    rb"MATLAB \d\.\d MAT-file": "a MATLAB file; save the matrix as CSV or MatrixMarket",
+    rb"\x89HDF\r\n": "an HDF5 file; save the data as CSV",
+    rb"PAR1\x15": "a Parquet file; save it as CSV",
+    rb"ARROW1\x00": "an Arrow or Feather file; save it as CSV",
+    rb"SQLite format 3\x00": "an SQLite database; save the table as CSV",
+    rb"RD[AX][23]\n|X\n\x00\x00\x00[\x02\x03]": "an R data file; save it as CSV",
+    rb"\xe2\x9b\xbe gt": "graph-tool's binary format; save it as GraphML",
+    rb"%PDF-\d": "a PDF document, not a data file",
 }
+
+
+class Content(NamedTuple):
+    """What a source holds, unpacked. `data` is a str only if the source was open for text.
+
+    `suffix` is as `plain_suffix` gives it; for a zip archive, it is that of the file inside.
+    """
+
+    data: bytes | str
+    suffix: str
+
+    def text(self, encoding: str | None = None) -> str:
+        """The text, with "\\n" line ends.
+
+        Without `encoding`, the file's own mark or declaration decides, then UTF-8, then Windows-1252.
+        """
+        text = self.data if isinstance(self.data, str) else _decode(self.data, encoding)
+        if "\0" in text:
+            raise InputError(f"this is binary data, not text; if it is text, {hint('encoding', 'NAME')}")
+        if "\r" in text:
+            # Python's csv module ends rows with \r\r\n in a file opened for text on Windows.
+            text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        return text.replace("\ufeff", "").removesuffix("\x1a")
 
 
 def source_name(path: Source) -> str:
@@ -51,28 +80,43 @@ def naming(path: Source) -> Iterator[None]:
         raise type(error)(f"{source_name(path)}: {error}") from None
 
 
+def plain_suffix(path: Source) -> str:
+    """The name's suffix in lower case, without the compression's: ".qs" for "a.QS.xz"."""
+    name = PurePath(source_name(path).lower())
+    while name.suffix in compression.SUFFIXES:
+        name = PurePath(name.stem)
+    return name.suffix
+
+
+def read_content(path: Source, *, max_bytes: int = MAX_BYTES) -> Content:
+    """Read a path, "-" (standard input) or an open file, once, and unpack it. Errors name the file."""
+    try:
+        with naming(path):
+            data, inner_name = _content(path, max_bytes), None
+            if isinstance(data, bytes):
+                data, inner_name = compression.unpack(data, max_bytes)
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read {source_name(path)}: {getattr(error, 'strerror', None) or error}") from None
+    return Content(data, plain_suffix(inner_name or "") or plain_suffix(path))
+
+
+def read_bytes(path: Source, *, max_bytes: int = MAX_BYTES) -> bytes:
+    """The unpacked bytes of a source. One that is open for text gives UTF-8."""
+    data = read_content(path, max_bytes=max_bytes).data
+    return data.encode("utf-8", "replace") if isinstance(data, str) else data
+
+
 def read_text(path: Source, *, encoding: str | None = None, max_bytes: int = MAX_BYTES) -> str:
-    """The text of a path, "-" (standard input) or an open file, unzipped, with "\\n" line ends.
+    """The text of a path, "-" (standard input) or an open file, unpacked, with "\\n" line ends.
 
     Without `encoding`, the file's own mark or declaration decides, then UTF-8, then Windows-1252.
     Errors name the file.
     """
-    name = source_name(path)
-    try:
-        content = _content(path, max_bytes)
-        if isinstance(content, bytes) and content.startswith(b"\x1f\x8b"):
-            content = _gunzip(content, max_bytes)
-        text = content if isinstance(content, str) else _decode(content, encoding)
-        if "\0" in text:
-            raise InputError(f"this is binary data, not text; if it is text, {hint('encoding', 'NAME')}")
-    except (InputError, LimitError) as error:
-        raise type(error)(f"{name}: {error}") from None
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot read {name}: {getattr(error, 'strerror', None) or error}") from None
-    if "\r" in text:
-        # Python's csv module ends rows with \r\r\n in a file opened for text on Windows.
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return text.replace("\ufeff", "").removesuffix("\x1a")
+    content = read_content(path, max_bytes=max_bytes)
+    with naming(path):
+        return content.text(encoding)
 
 
 def _content(path: Source, max_bytes: int) -> bytes | str:
@@ -80,40 +124,12 @@ def _content(path: Source, max_bytes: int) -> bytes | str:
         path = getattr(sys.stdin, "buffer", sys.stdin)
     if isinstance(path, str | os.PathLike):
         with Path(path).open("rb") as file:
-            _check_size(os.fstat(file.fileno()).st_size, max_bytes)
+            compression.check_size(os.fstat(file.fileno()).st_size, max_bytes)
             return _content(file, max_bytes)
     if not hasattr(path, "read"):
         raise InputError(f"cannot read a {type(path).__name__}; give a path, '-' or an open file")
-    chunks = list(_chunks(path, max_bytes))
+    chunks = list(compression.chunks(path, max_bytes))
     return chunks[0][:0].join(chunks) if chunks else ""
-
-
-def _chunks(stream: Any, max_bytes: int) -> Iterator[Any]:
-    size = 0
-    while chunk := stream.read(_CHUNK):
-        size += len(chunk)
-        _check_size(size, max_bytes)
-        yield chunk
-
-
-def _check_size(size: int, max_bytes: int) -> None:
-    if size > max_bytes:
-        raise LimitError(f"the content is past the limit of {max_bytes:,} bytes; to raise it, {hint('max_bytes', 'N')}")
-
-
-def _gunzip(packed: bytes, max_bytes: int) -> bytes:
-    try:
-        with gzip.GzipFile(fileobj=io.BytesIO(packed)) as stream:
-            content = stream.read(min(_UNMEASURED_BYTES, max_bytes + 1))
-            _check_size(len(content), max_bytes)
-            if len(content) < _UNMEASURED_BYTES:
-                return content
-            stream.seek(0)
-            size = sum(map(len, _chunks(stream, max_bytes)))
-            stream.seek(0)
-            return stream.read(size)
-    except (OSError, EOFError, zlib.error) as error:
-        raise InputError(f"the gzip data is damaged or cut short ({error}); fetch the file again") from None
 
 
 def _decode(content: bytes, encoding: str | None) -> str:
@@ -123,10 +139,12 @@ def _decode(content: bytes, encoding: str | None) -> str:
     encoding = encoding or _marked_encoding(content)
     try:
         return content.decode(encoding or "utf-8")
-    except LookupError:
-        raise InputError(f"unknown encoding {encoding!r}; {hint('encoding', 'NAME')}, like cp1252") from None
     except UnicodeDecodeError as error:
-        line = content[: error.start].decode(encoding or "utf-8", "replace").count("\n") + 1
+        line = 1
+        with suppress(ValueError):
+            line += content[: error.start].decode(encoding or "utf-8", "replace").count("\n")
+    except (LookupError, ValueError):
+        raise InputError(f"unknown encoding {encoding!r}; {hint('encoding', 'NAME')}, like cp1252") from None
     if not encoding:
         if b"\0" in content:
             raise InputError("this is binary data, not text")
