@@ -1,13 +1,16 @@
 """The backends under test, and some that misbehave."""
 
 import importlib.util
+import math
 import os
 import shutil
 import time
 
+import numpy as np
 import pytest
 
-from maxcut_bridge import Answer, Backend
+from maxcut_bridge import Answer, Backend, Graph, Task
+from maxcut_bridge.backend import Settings
 
 
 def _needing(name, present):
@@ -21,6 +24,40 @@ GLPK = _needing("pyomo:glpk", shutil.which("glpsol"))
 SCIP = _needing("pyomo:scip", importlib.util.find_spec("pyscipopt"))
 MODELS = ["highs", "cpsat", CBC, GLPK, SCIP]
 GENERAL = ["auto", *MODELS, "anneal", "tabu"]
+WIDE_KINDS = ["nearly equal", "penalties", "one penalty", "every size", "random"]
+
+
+def wide_graph(kind, n, bits, seed):
+    """Integer weights of up to `bits` bits, whose last digits matter."""
+    rng = np.random.default_rng(seed)
+    u, v = np.triu_indices(n, 1)
+    chosen = rng.permutation(len(u))[: max(n, int(rng.uniform(0.3, 0.9) * len(u)))]
+    m, big = len(chosen), int(2**bits * rng.uniform(0.5, 1))
+    small, signs = rng.choice([-9, -5, -2, -1, 1, 2, 3, 8], m), rng.choice([-1, 1], m)
+    weights = {
+        "nearly equal": big + small,
+        "penalties": np.where(rng.random(m) < 0.4, big * signs + small * (seed % 2), small),
+        "one penalty": np.where(np.arange(m) == 0, big * signs, small),
+        "every size": signs * (2 ** rng.uniform(0, bits, m)).astype(np.int64),
+        "random": signs * rng.integers(1, big, m),
+    }[kind]
+    return Graph(n, u[chosen], v[chosen], weights)
+
+
+def exact_maximum(graph):
+    cuts = np.arange(2 ** (graph.n_vertices - 1))[:, None]
+    return int((((cuts >> graph.u ^ cuts >> graph.v) & 1) @ graph.weights).max())
+
+
+def run_task(graph, action, **settings):
+    """Hand the graph to `action` as it stands, with the empty cut and no tolerance, and return the task."""
+    task = Task(graph, np.zeros(graph.n_vertices, np.int8), Settings(**settings), math.inf)
+    if answer := action(task):
+        if answer.sides is not None:
+            task.offer(answer.sides)
+        if answer.bound is not None:
+            task.prove(answer.bound)
+    return task
 
 
 class Scripted(Backend):

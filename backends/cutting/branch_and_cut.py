@@ -2,6 +2,8 @@
 
 import heapq
 import itertools
+import math
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,14 +21,14 @@ class BranchAndCut:
     def __init__(self, relaxation: Relaxation) -> None:
         self.lp, self.task = relaxation, relaxation.task
         self.serial = itertools.count()
-        self.nodes: list[tuple[float, int, bytes]] = []
+        self.nodes: list[tuple[Fraction, int, bytes]] = []
         # The highest bound of any part of the search that was given up.
         self.closed = self.task.value
         self._push(relaxation.bound, np.full(self.task.graph.n_edges, FREE, np.int8))
 
     @property
-    def bound(self) -> float:
-        return -self.nodes[0][0] if self.nodes else self.closed
+    def bound(self) -> Fraction:
+        return -self.nodes[0][0] if self.nodes else Fraction(self.closed)
 
     def run(self, seconds: float) -> None:
         """Search for this long. A later call goes on from there."""
@@ -36,13 +38,13 @@ class BranchAndCut:
             bound, _, packed = heapq.heappop(self.nodes)
             bits = np.unpackbits(np.frombuffer(packed, np.uint8)).astype(np.int8)[: 2 * task.graph.n_edges]
             self._explore(-bound, bits[0::2] + bits[1::2] - 1)
-            task.prove(max(task.value, self.closed, task.round_bound(self.bound)))
+            task.prove(max(task.value, self.closed, math.floor(self.bound)))
 
-    def _push(self, bound: float, state: NDArray[np.int8]) -> None:
+    def _push(self, bound: Fraction, state: NDArray[np.int8]) -> None:
         packed = np.packbits(np.c_[state != FREE, state == 1]).tobytes()
         heapq.heappush(self.nodes, (-bound, -next(self.serial), packed))
 
-    def _explore(self, bound: float, state: NDArray[np.int8]) -> None:
+    def _explore(self, bound: Fraction, state: NDArray[np.int8]) -> None:
         lp, task = self.lp, self.task
         if not self._complete(state):
             return
@@ -53,18 +55,18 @@ class BranchAndCut:
             lp.solve()
             if before - lp.bound < _MIN_PROGRESS * (lp.bound - task.value - task.step):
                 break
-        bound = min(bound, lp.bound)
         if not self._is_beaten(lp.bound):
-            lp.search.round(lp.y)
+            lp.round()
+        bound = min(bound, lp.bound)
         if self._is_beaten(bound):
-            self.closed = max(self.closed, task.round_bound(bound))
+            self.closed = max(self.closed, math.floor(bound))
             return
         if lp.should_stop():
             self._push(bound, state)
             return
         # Placing one of these edges against its reduced cost cannot beat the best cut.
-        decided = (state == FREE) & (lp.bound - np.abs(lp.reduced_costs) + task.margin < task.value + task.step)
-        state[decided] = lp.reduced_costs[decided] > 0
+        decided = (state == FREE) & lp.proof.decides(task.value + task.step)
+        state[decided] = lp.proof.reduced_costs[decided] > 0
         if (state != FREE).all():
             self._complete(state)
             return
@@ -73,9 +75,9 @@ class BranchAndCut:
             state[edge] = value
             self._push(bound, state)
 
-    def _is_beaten(self, bound: float) -> bool:
+    def _is_beaten(self, bound: Fraction) -> bool:
         """Whether no cut under this bound is worth looking for."""
-        return self.task.round_bound(bound) <= self.task.value + self.task.tolerance
+        return self.task.round_bound(math.floor(bound)) <= self.task.value + self.task.tolerance
 
     def _complete(self, state: NDArray[np.int8]) -> bool:
         """Offer a cut that agrees with `state`, or return False if there is none."""

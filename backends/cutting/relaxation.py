@@ -7,6 +7,7 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
+from maxcut_backends.cutting.duals import DualBound, python_ints
 from maxcut_backends.cutting.odd_cliques import CliqueFinder
 from maxcut_backends.cutting.odd_cycles import CycleFinder
 from maxcut_backends.cutting.rows import Rows
@@ -19,17 +20,25 @@ _MIN_CLIQUE_VIOLATION = 0.1
 # start near their source.
 _MAX_IDLE_SOLVES = 1
 _FIRST_REACH = 8
+_COST_BITS = 20
+# What HiGHS's tolerances may add to the bound, for each edge and in its own units, with much to spare.
+_BLUR = 1e-4
 
 
 def cost_unit(graph: Graph) -> float:
     """The power of two to divide weights by. Solvers' tolerances are absolute, and fail on huge costs."""
-    return 2.0 ** max(0, int(np.abs(graph.weights).max(initial=1)).bit_length() - 20)
+    return _unit_for(graph.weights)
+
+
+def _unit_for(costs: np.ndarray) -> float:
+    return 2.0 ** max(0, int(np.abs(costs).max(initial=1)).bit_length() - _COST_BITS)
 
 
 class Relaxation:
     """`bound` holds for every cut within the limits last given to `restrict`.
 
-    It is worked out here from the duals, so it stays valid whatever HiGHS returns, even from half a solve.
+    It is an exact fraction, worked out here from the duals, so it stays valid whatever HiGHS returns, even from half
+    a solve. Round it down for `Task.prove`, which gives a margin to all but integers.
     """
 
     def __init__(self, task: Task, search: LocalSearch) -> None:
@@ -41,7 +50,8 @@ class Relaxation:
         self.weights, self.unit = graph.weights.astype(np.float64), cost_unit(graph)
         self.lower, self.upper = np.zeros(graph.n_edges), np.ones(graph.n_edges)
         self.y = (self.weights > 0).astype(np.float64)
-        self.reduced_costs, self.bound = self.weights, float(self.weights @ self.y)
+        self._accept(DualBound.of(graph.weights, self.rows, self.duals, (self.lower, self.upper)))
+        self._is_refined = True
         self.deadline = math.inf
         self.columns = np.arange(graph.n_edges, dtype=np.int32)
         self.lp = highspy.Highs()
@@ -72,8 +82,9 @@ class Relaxation:
         bounds = [self.bound]
         while not self.should_stop() and self.add_violated():
             self.solve()
-            self.task.prove(self.bound)
-            self.search.round(self.y)
+            self.task.prove(math.floor(self.bound))
+            self.round()
+            self.task.prove(math.floor(self.bound))
             bounds.append(self.bound)
             if len(bounds) > 5 and bounds[-6] - self.bound < min_progress * (self.bound - self.task.value):
                 break
@@ -109,23 +120,57 @@ class Relaxation:
             self.rows, self.idle = self.rows.where(~unwanted), self.idle[~unwanted]
 
     def solve(self) -> None:
+        self.duals = self._run(self.unit)
+        self._accept(DualBound.of(self.task.graph.weights, self.rows, self.duals, (self.lower, self.upper)))
+        self._is_refined = self.unit == 1
+        self._refine()
+        self.idle = np.where(self.rows.violations(self.y) < -1e-6, self.idle + 1, 0)
+
+    def round(self) -> None:
+        """Look for a cut near the solution. A better cut may bring a proof within reach of finer duals."""
+        self.search.round(self.y)
+        self._refine()
+
+    def _refine(self) -> None:
+        """Solve again for the duals' low digits, if only those may stand between the bound and a proof.
+
+        What a dual or a reduced cost has above a cap is set aside. The costs that remain have the same optimal basis,
+        but are small enough for HiGHS to see their last digits.
+        """
+        task, rows, n_edges = self.task, self.rows, len(self.y)
+        if self._is_refined or self.should_stop():
+            return
+        gap = task.round_bound(math.floor(self.bound)) - task.value - task.tolerance
+        if not 0 < gap <= _BLUR * self.unit * n_edges:
+            return
+        self._is_refined = True
+        cap = max(self.unit / 2**10, 2.0**_COST_BITS)
+        aside = np.floor(np.maximum(self.duals - cap, 0))
+        kept = rows.combined(self.duals - aside, n_edges)
+        rest = (task.graph.weights - rows.combined(python_ints(aside), n_edges)).astype(np.float64)
+        costs = np.clip(rest, kept - cap, kept + cap)
+        unit = _unit_for(costs)
+        self.lp.changeColsCost(n_edges, self.columns, -costs / unit)
+        finer = DualBound.of(task.graph.weights, rows, self._run(unit), (self.lower, self.upper), aside)
+        self.lp.changeColsCost(n_edges, self.columns, -self.weights / self.unit)
+        self._accept(min(finer, self.proof, key=lambda proof: proof.value))
+
+    def _run(self, unit: float) -> NDArray[np.float64]:
+        """Update `y`, and return the duals."""
         while True:
             # Short slices let Ctrl-C through. HiGHS counts its time limit over all solves of one object.
             self.lp.setOptionValue("time_limit", self.lp.getRunTime() + 0.25)
             self.lp.run()
             if self.lp.getModelStatus() != highspy.HighsModelStatus.kTimeLimit or self.should_stop():
                 break
-        solution, rows = self.lp.getSolution(), self.rows
-        duals = np.zeros(len(rows))
-        if solution.dual_valid:
-            duals = np.maximum(-np.nan_to_num(solution.row_dual), 0) * self.unit
-            self.y = np.clip(np.nan_to_num(solution.col_value), 0, 1)
-        used = np.bincount(rows.edge, rows.sign * np.repeat(duals, rows.length), len(self.y))
-        self.reduced_costs = self.weights - used
-        best_case = np.where(self.reduced_costs > 0, self.upper, self.lower)
-        self.bound = float((duals * rows.limit).sum() + (self.reduced_costs * best_case).sum())
-        self.duals = duals
-        self.idle = np.where(rows.violations(self.y) < -1e-6, self.idle + 1, 0)
+        solution = self.lp.getSolution()
+        if not solution.dual_valid:
+            return np.zeros(len(self.rows))
+        self.y = np.clip(np.nan_to_num(solution.col_value), 0, 1)
+        return np.clip(-np.nan_to_num(solution.row_dual), 0, 2.0**64) * unit
+
+    def _accept(self, proof: DualBound) -> None:
+        self.proof, self.bound = proof, proof.value
 
     def tight_rows(self) -> Rows:
         return self.rows.where(self.idle == 0)

@@ -42,6 +42,12 @@ class Rows:
     def violations(self, y: NDArray[np.float64]) -> NDArray[np.float64]:
         return self.sums(self.sign * y[self.edge]) - self.limit
 
+    def combined(self, factors: np.ndarray, n_edges: int) -> np.ndarray:
+        """Each edge's coefficient in the sum of the rows times `factors`, in the arithmetic of `factors`."""
+        total = np.zeros(n_edges, factors.dtype)
+        np.add.at(total, self.edge, self.sign * np.repeat(factors, self.length))
+        return total
+
     def where(self, keep: NDArray[np.bool_]) -> "Rows":
         entries = np.repeat(keep, self.length)
         return Rows(self.length[keep], self.edge[entries], self.sign[entries], self.limit[keep])
