@@ -1,9 +1,147 @@
-"""Reading QUBO and Ising files: a module per format."""
+"""Reading QUBO and Ising files: a module per format. docs/qubo-files.md describes them."""
 
-from maxcut_bridge.io.models import qubo_text
-from maxcut_bridge.io.text.source import Source
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from numbers import Integral
+
+import numpy as np
+
+from maxcut_bridge.errors import InputError, unknown_name
+from maxcut_bridge.io.models import (
+    coo,
+    counted,
+    detect,
+    dimod_binary,
+    json_models,
+    lp,
+    matrix,
+    matrix_market,
+    opb,
+    orlib,
+    qbsolv,
+    qplib,
+)
+from maxcut_bridge.io.text.options import MAX_BYTES, MAX_EDGES, MAX_VERTICES, Options, hint
+from maxcut_bridge.io.text.source import Content, Source, naming, read_content, source_name
 from maxcut_bridge.quadratic import Qubo
 
+_TEXT_READERS: dict[str, Callable[[str, Options], Qubo]] = {
+    **{name: partial(counted.read, dialect=name) for name in ("bq", "biqmac", "mqlib")},
+    **{name: partial(coo.read, dialect=name) for name in ("ising", "coo")},
+    "qbsolv": qbsolv.read,
+    "orlib": orlib.read,
+    "qplib": qplib.read,
+    "opb": opb.read,
+    "lp": lp.read,
+    "matrix": matrix.read,
+    "mtx": matrix_market.read,
+    "json": json_models.read,
+    "bqpjson": json_models.read,
+}
+_ALIASES = {
+    **dict.fromkeys(("sparse", "qs"), "biqmac"),
+    **dict.fromkeys(("dense", "npy", "npz"), "matrix"),
+    "qubo": "qbsolv",
+    "qh": "ising",
+    "matrixmarket": "mtx",
+}
+DIALECTS = (*_TEXT_READERS, "bqm")
+QUBO_FORMATS = (*DIALECTS, *_ALIASES)
 
-def read_qubo(path: Source) -> Qubo:
-    return Qubo.of(*qubo_text.read_qubo(path))
+
+def read_qubo(
+    path: Source,
+    format: str | None = None,
+    maximize: bool | None = None,
+    *,
+    problem: int | None = None,
+    encoding: str | None = None,
+    header: bool | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    columns: str | Sequence[str | int] | None = None,
+    duplicates: str | None = None,
+    max_vertices: int = MAX_VERTICES,
+    max_edges: int = MAX_EDGES,
+    max_bytes: int = MAX_BYTES,
+) -> Qubo:
+    """Read a QUBO or an Ising model from a path, "-" (standard input) or an open file, compressed or not.
+
+    The result's `dialect`, `is_spin` and `maximize` say how it was read. Where neither the file nor its suffix
+    settles that, a warning names the choices.
+
+    format: one of `DIALECTS`.
+    maximize: the goal, whatever the file or its dialect says. The coefficients stay as they are.
+    problem: which problem of an OR-Library file to read, from 1.
+    The other keywords are those of `read_graph`. Repeated entries add up unless `duplicates` is "first".
+    `max_vertices` limits the variables, and `max_edges` the entries.
+    """
+    dialect = None if format is None else str(format).lower()
+    if dialect not in (None, *QUBO_FORMATS):
+        raise unknown_name("QUBO format", format, DIALECTS)
+    if maximize not in (None, True, False):
+        raise InputError(f"maximize must be True, False or None, not {maximize!r}")
+    if problem is not None and not (isinstance(problem, Integral) and problem >= 1):
+        raise InputError(f"problem must be a whole number from 1, not {problem!r}")
+    options = Options(header, separator, decimal, columns, duplicates, max_vertices, max_edges, max_bytes)
+    content = read_content(path, max_bytes=options.max_bytes)
+    with naming(path):
+        model, is_settled = _read(content, dialect and _ALIASES.get(dialect, dialect), problem, encoding, options)
+    if maximize is not None:
+        model = replace(model, maximize=bool(maximize))
+    if doubt := _doubt(model, is_settled):
+        warnings.warn(f"{source_name(path)}: {doubt}", stacklevel=2)
+    return model
+
+
+def _read(
+    content: Content, dialect: str | None, problem: int | None, encoding: str | None, options: Options
+) -> tuple[Qubo, bool]:
+    """The model, and whether its dialect was more than a default."""
+    is_settled = True
+    binary = detect.binary_dialect(content)
+    if binary and dialect not in (None, binary):
+        raise InputError(f"this is a binary file, and {dialect} is text; {hint('format', binary)}")
+    text = "" if binary else content.text(encoding)
+    if not (dialect := dialect or binary):
+        dialect, is_settled = detect.text_dialect(text, content.suffix, options)
+    if dialect == "orlib":
+        return orlib.read(text, options, problem), is_settled
+    if problem not in (None, 1):
+        raise InputError(f"there is no problem {problem}: read as {dialect}, the file holds only one")
+    if dialect == "bqm":
+        return dimod_binary.read(content.data if isinstance(content.data, bytes) else b"", options), is_settled
+    if binary:
+        return matrix.read(content.data, options), is_settled
+    return _TEXT_READERS[dialect](text, options), is_settled
+
+
+def _doubt(model: Qubo, is_settled: bool) -> str | None:
+    """What the user should know about a reading that may not be the one they meant."""
+    if model.dialect in ("biqmac", "mqlib", "orlib") and _fills_both_triangles(model):
+        return (
+            f"it lists each pair in both orders, and {model.dialect} counts every such line twice; "
+            f"to count each once, {hint('format', 'bq')}"
+        )
+    if is_settled or (model.dialect == "bq" and _fills_both_triangles(model)):
+        return None
+    if model.dialect == "coo":
+        return (
+            f"nothing in it names its variables' type, so they are read as 0/1; to confirm, {hint('format', 'coo')}, "
+            "or for spins, format=ising"
+        )
+    return (
+        f"nothing in it names its convention, so it is read as bq: 0/1 variables, each line counted once, "
+        f"{'maximised' if model.maximize else 'minimised'}; to confirm, {hint('format', 'bq')}, or choose biqmac "
+        "(lines off the diagonal count twice), mqlib (twice, and maximised) or ising (spins)"
+    )
+
+
+def _fills_both_triangles(model: Qubo) -> bool:
+    is_pair = model.columns < len(model.labels)
+    rows, columns = model.rows[is_pair], model.columns[is_pair]
+    if not len(rows) or 2 * np.count_nonzero(rows < columns) != len(rows):
+        return False
+    return np.array_equal(np.sort(rows << 32 | columns), np.sort(columns << 32 | rows))
