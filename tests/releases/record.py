@@ -1,0 +1,138 @@
+"""Records the installed release in a new folder beside this file, which the tests then hold later work to.
+
+Add what the release newly offers to the tables below and to surface.py, install it, and run this file with that
+installation's Python. A recorded folder never changes.
+"""
+
+import json
+import random
+import tempfile
+from pathlib import Path
+
+import networkx as nx
+import stored
+import surface
+
+import maxcut_bridge
+from maxcut_bridge import kernelize, solve
+
+# Run with --json, on the files that `surface.json_keys` writes.
+COMMAND_LINES = [
+    "solve graph.edges",
+    "solve graph.edges --no-kernelize -b tree",
+    "solve model.bq",
+    "kernelize graph.edges --rules clique -o graph.kernel",
+    "export graph.kernel -o kernel.mc",
+    "lift graph.kernel samples.txt",
+    "solve graph.kernel -b tree",
+    "compare graph.edges -b tree --kernelize",
+    "backends",
+]
+BACKEND_OPTIONS = [
+    ("anneal", {"num_reads": 2, "num_sweeps": 50, "beta_range": [0.1, 5]}),
+    ("tabu", {"num_reads": 2, "tenure": 3, "max_vertices": 100}),
+    ("tree", {"max_bytes": 10**6}),
+    ("highs", {"formulation": "textbook", "presolve": "off"}),
+    ("highs", {"formulation": "strong"}),
+    ("cpsat", {"formulation": "textbook", "linearization_level": 2}),
+    ("pyomo:cbc", {"formulation": "textbook", "cuts": "off"}),
+]
+
+
+def edges(weights, label=int):
+    """A core that the rules leave, with cliques, twins, paths and leaves for the rules to take."""
+    graph, draw = nx.circulant_graph(23, [1, 3, 7]), random.Random(1)
+    graph.add_edges_from(nx.complete_graph([0, 1, 23, 24, 25]).edges)
+    graph.add_edges_from(nx.complete_graph([2, 26, 27, 28]).edges)
+    nx.add_path(graph, [3, 29, 30, 31, 8])
+    graph.add_edges_from([(32, 4), (32, 6), (32, 11), (33, 4), (33, 6), (33, 11), (34, 5), (35, 34), (36, 37)])
+    return [(label(u), label(v), draw.choice(weights) if max(u, v) < 23 else weights[0]) for u, v in graph.edges]
+
+
+def mixed_label(v):
+    return [v, str(v - 1), f"Žďár {v}", ("row", (v, -1)), v + 0.5][v % 5]
+
+
+def kernels():
+    whole = edges([1, 2, -1, 3])
+    return {
+        "weighted": kernelize(whole),
+        "signed": kernelize(whole, form="signed"),
+        "unweighted": kernelize(edges([1, 1, 1, -1]), form="unweighted"),
+        "paper": kernelize(edges([1]), "paper"),
+        "decimal": kernelize(edges([0.25, -1.1, 2.375])),
+        "rounded": kernelize(edges([1 / 3, -2 / 7, 4 / 9, 1 / 3, -2 / 7, 4 / 9, 2e-7 / 3])),
+        "heavy": kernelize(edges([2**50 + 1, -(2**49), 2**50 + 7])),
+        "labelled": kernelize(edges([1, 2, -1], mixed_label)),
+        "empty": kernelize(nx.path_graph(6)),
+        "unfinished": kernelize(whole, time_limit=0),
+    }
+
+
+def comparisons():
+    graphs = {"whole": edges([1, 2, -1, 3]), "decimal": edges([0.25, -1.1, 2.375])}
+    return {
+        "defaults": {"G": graphs, "backends": ["tree"]},
+        "settings": {
+            "G": {"whole": graphs["whole"]},
+            "backends": ["tree", "anneal"],
+            "options": {"anneal": {"num_reads": 2}},
+            "rules": "paper",
+            "time_limit": 30,
+            "gap": 0.01,
+            "seed": 4,
+        },
+    }
+
+
+def interface():
+    for backend, options in BACKEND_OPTIONS:
+        solve([(0, 1)], backend, options=options)
+    with tempfile.TemporaryDirectory() as scratch:
+        keys = surface.json_keys(COMMAND_LINES, scratch)
+    return {
+        "names": {place: surface.describe(surface.resolve(place)) for place in surface.places()},
+        "objects": surface.objects(),
+        "entry points": surface.entry_points(),
+        "backend options": BACKEND_OPTIONS,
+        "paper rules": maxcut_bridge.PAPER_RULES,
+        "commands": surface.commands(),
+        "json keys": keys,
+    }
+
+
+def write_files(folder):
+    """Returns what each file holds."""
+    saved, checkpoints = {}, {}
+    for name, kernel in kernels().items():
+        kernel.save(folder / f"{name}.kernel")
+        optimum = solve(kernel.source, "tree", kernelize=False).value
+        saved[f"{name}.kernel"] = {"facts": stored.kernel_facts(kernel), "optimum": optimum}
+    for name, call in comparisons().items():
+        rows, _ = stored.run_comparison(call, folder / f"{name}.checkpoint")
+        checkpoints[f"{name}.checkpoint"] = {"call": call, "rows": rows}
+    return {"kernels": saved, "checkpoints": checkpoints}
+
+
+def write_json(path, sections):
+    """A line for each entry of each section."""
+
+    def lines(section):
+        if not isinstance(section, dict):
+            return json.dumps(section)
+        return "{\n" + ",\n".join(f"  {json.dumps(key)}: {json.dumps(item)}" for key, item in section.items()) + "\n}"
+
+    path.write_text("{" + ",\n".join(f'"{name}": {lines(section)}' for name, section in sections.items()) + "}\n")
+
+
+if __name__ == "__main__":
+    release = Path(__file__).resolve().with_name(maxcut_bridge.__version__)
+    if release.exists():
+        raise SystemExit(f"{release} is already recorded; a new release needs a new version")
+    with tempfile.TemporaryDirectory(dir=release.parent) as scratch:
+        draft = Path(scratch, "draft")
+        draft.mkdir()
+        write_json(draft / "interface.json", interface())
+        write_json(draft / "files.json", write_files(draft))
+        draft.rename(release)
+    print(f"recorded {Path(maxcut_bridge.__file__).parent} in {release}")

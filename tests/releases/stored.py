@@ -1,0 +1,38 @@
+"""What a stored file holds, as plain data, seen through the public interface alone."""
+
+import json
+from dataclasses import asdict
+
+import numpy as np
+
+from maxcut_bridge import compare
+
+
+def plain(content):
+    return json.loads(json.dumps(content))
+
+
+def kernel_facts(kernel):
+    """Numbers and labels are given by `repr`, which tells 1 from 1.0 and from "1"."""
+    k = kernel.graph.n_vertices
+    cuts = [kernel.lift(np.arange(k) ** 2 // step % 2) for step in (1, 2, 3, 5, 7)]
+    names = ("form", "offset", "rounding_error", "efficiency", "seconds", "complete", "interrupted")
+    return {name: repr(getattr(kernel, name)) for name in names} | {
+        "labels": repr(list(kernel.labels)),
+        "edges": repr(list(kernel.graph.edges())),
+        "source labels": repr(list(kernel.source.labels)),
+        "source edges": repr(list(kernel.source.edges())),
+        "stats": {
+            rule: repr((stats.applications, stats.vertices_removed, stats.edges_removed, stats.seconds))
+            for rule, stats in kernel.stats.items()
+        },
+        "lifted": [f"{cut.value!r} {''.join(map(str, cut.assignment))}" for cut in cuts],
+    }
+
+
+def run_comparison(call, checkpoint, **more):
+    """The rows of `compare`, called with the keywords in `call`, and those of them that it had to run."""
+    keywords, ran = call | more, []
+    graphs = {name: list(map(tuple, edges)) for name, edges in keywords.pop("G").items()}
+    table = compare(graphs, checkpoint=checkpoint, progress=ran.append, **keywords)
+    return plain(list(map(asdict, table.rows))), ran
