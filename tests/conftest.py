@@ -31,12 +31,14 @@ def reference(shared):
 @pytest.fixture
 def run_python(tmp_path):
     """Runs a fresh interpreter in an empty folder, and returns what it printed."""
+    # The inherited path may choose the build under test.
+    path = os.pathsep.join(filter(None, [str(Path(__file__).parent), os.environ.get("PYTHONPATH")]))
 
     def run(*arguments, **environment):
         done = subprocess.run(
             [sys.executable, *map(str, arguments)],
             cwd=tmp_path,
-            env=os.environ | {"PYTHONPATH": str(Path(__file__).parent), "MPLBACKEND": "Agg"} | environment,
+            env=os.environ | {"PYTHONPATH": path, "MPLBACKEND": "Agg"} | environment,
             capture_output=True,
             text=True,
             timeout=300,
