@@ -115,14 +115,13 @@ def _print_table(table: Comparison, as_json: bool) -> None:
 
 
 def _write_plots(table: Comparison, folder: Path) -> None:
-    from maxcut_bridge.plots import plot_history, plot_profile, plot_times
+    from maxcut_bridge.plots import command_figures
 
     try:
         folder.mkdir(exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
-    figures = {"times": plot_times(table), "profile": plot_profile(table), "history": plot_history(table)}
-    for name, figure in figures.items():
+    for name, figure in command_figures(table).items():
         output.write_figure(folder / f"{name}.png", figure)
 
 

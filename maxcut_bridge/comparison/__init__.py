@@ -9,7 +9,7 @@ from dataclasses import replace
 from itertools import product
 from typing import Any
 
-from maxcut_bridge.comparison import analysis, environment, inputs
+from maxcut_bridge.comparison import analysis, environment, inputs, notes
 from maxcut_bridge.comparison.dispatch import counting, finished_rows
 from maxcut_bridge.comparison.journal import Journal, fingerprint
 from maxcut_bridge.comparison.row import Row
@@ -95,8 +95,9 @@ def compare(
                 journal.add(row, conditions(row))
             report(row)
 
-    rows = analysis.with_conflicts(analysis.with_speedups([done[row.key] for row in planned if row.key in done]))
+    units = {name: float(abs(graph.weights[graph.weights != 0]).min(initial=1)) for name, graph in graphs.items()}
+    rows = analysis.side_by_side([done[row.key] for row in planned if row.key in done], units)
     table = Comparison(tuple(rows), settings, environment.machine(), environment.versions(), len(rows) < len(planned))
-    for conflict in table.conflicts:
-        warnings.warn(f"CONFLICT: {conflict}", RuntimeWarning, stacklevel=2)
+    for message in [*notes.warnings(rows), *(f"CONFLICT: {conflict}" for conflict in table.conflicts)]:
+        warnings.warn(message, RuntimeWarning, stacklevel=2)
     return table

@@ -1,19 +1,23 @@
 """What rows say when set side by side."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from statistics import geometric_mean
+from statistics import fmean, geometric_mean
 
-from maxcut_bridge.comparison.row import Row
+from maxcut_bridge.comparison.row import Row, briefly
 from maxcut_bridge.result import DECIMAL_TOLERANCE, Status, StopReason
 
 SHIFT_SECONDS = 1.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Summary:
-    """`mean_seconds` is the geometric mean shifted by a second. An unsolved run counts as the time limit."""
+    """One method's runs. The mean times are geometric and shifted by a second.
+
+    In them, a run that gave no proof, or never reached the best value, counts as the time limit.
+    `mean_gap_to_best` is over the runs that gave a value.
+    """
 
     backend: str
     kernelized: bool
@@ -21,9 +25,25 @@ class Summary:
     solved: int
     errors: int
     mean_seconds: float
+    reached_best: int = 0
+    mean_gap_to_best: float | None = None
+    mean_seconds_to_best: float | None = None
+
+    def __repr__(self) -> str:
+        facts = {name: briefly(fact) if isinstance(fact, float) else fact for name, fact in vars(self).items()}
+        return f"Summary({', '.join(f'{name}={fact!r}' for name, fact in facts.items())})"
 
 
-def with_speedups(rows: Sequence[Row]) -> list[Row]:
+def side_by_side(rows: Sequence[Row], units: Mapping[str, float]) -> list[Row]:
+    """The rows, with all that depends on other rows. `units` has each instance's smallest coefficient."""
+    instances = defaultdict(list)
+    for row in rows:
+        instances[row.instance].append(row)
+    judged = {row.key: row for name, own in instances.items() for row in _against_best(own, units[name])}
+    return _with_speedups([judged[row.key] for row in rows])
+
+
+def _with_speedups(rows: Sequence[Row]) -> list[Row]:
     by_key = {row.key: row for row in rows}
     return [
         _with_speedup(row, by_key.get((row.instance, row.backend, False, row.seed))) if row.kernelized else row
@@ -40,40 +60,56 @@ def _with_speedup(row: Row, plain: Row | None) -> Row:
     return replace(row, speedup=plain.timings.total / row.timings.total, speedup_kind=kind)
 
 
-def with_conflicts(rows: Sequence[Row]) -> list[Row]:
-    """Values are recomputed on the input, so where a cut tops a bound, the bound is wrong. Both rows are marked."""
-    answered = defaultdict(list)
-    for row in rows:
-        if row.value is not None and row.upper_bound is not None:
-            answered[row.instance].append((row.value, row.upper_bound, row))
-    notes = {}
-    for runs in answered.values():
-        value, _, best = max(runs, key=lambda run: run[0])
-        noise = 0 if isinstance(value, int) else DECIMAL_TOLERANCE * abs(value)
-        for _, bound, row in runs:
-            if bound < value - noise:
-                claim = "claims the optimum" if row.status is Status.OPTIMAL else "claims the bound"
-                note = f"{row.instance}: {row.method} {claim} {bound}, but {best.method} found a cut of {value}"
-                notes[row.key] = notes[best.key] = note
-    return [replace(row, conflict=notes.get(row.key)) for row in rows]
+def _against_best(rows: list[Row], unit: float) -> list[Row]:
+    """Values are recomputed on the input, so where one passes a bound, the bound is wrong. Both rows are marked."""
+    sign = 1 if rows[0].maximize else -1
+    answered = [(row.value, row) for row in rows if row.value is not None]
+    if not answered:
+        return rows
+    best, winner = max(answered, key=lambda run: sign * run[0])
+    noise = 0 if isinstance(best, int) else DECIMAL_TOLERANCE * max(abs(best), unit)
+
+    def falls_short(value: int | float) -> bool:
+        return sign * (best - value) > noise
+
+    judged = {row.key: replace(row, best_value=best) for row in rows}
+    for value, row in answered:
+        if falls_short(value):
+            gap, seconds = abs(best - value) / max(abs(best), abs(value)), None
+        else:
+            times = (each.seconds for each in row.history if each.value is not None and not falls_short(each.value))
+            gap, seconds = 0.0, next(times, row.timings.total)
+        judged[row.key] = replace(judged[row.key], gap_to_best=gap, seconds_to_best=seconds)
+        if row.bound is not None and falls_short(row.bound):
+            claim = "claims the optimum" if row.status is Status.OPTIMAL else "claims the bound"
+            found = "an energy" if row.vartype else "a cut"
+            note = f"{row.instance}: {row.method} {claim} {row.bound}, but {winner.method} found {found} of {best}"
+            for key in (row.key, winner.key):
+                judged[key] = replace(judged[key], conflict=note)
+    return list(judged.values())
 
 
 def summarise(rows: Sequence[Row], time_limit: float | None) -> list[Summary]:
     groups = defaultdict(list)
     for row in rows:
         groups[row.backend, row.kernelized].append(row)
-    penalty = time_limit
-    if penalty is None:
-        penalty = max((row.timings.total for row in rows), default=0)
-    return [
-        Summary(
-            backend,
-            kernelized,
-            len(group),
-            sum(row.solved for row in group),
-            sum(bool(row.error) for row in group),
-            geometric_mean((row.timings.total if row.solved else penalty) + SHIFT_SECONDS for row in group)
-            - SHIFT_SECONDS,
+    penalty = max((row.timings.total for row in rows), default=0) if time_limit is None else time_limit
+
+    def mean_time(times: Iterable[float | None]) -> float:
+        return geometric_mean((penalty if each is None else each) + SHIFT_SECONDS for each in times) - SHIFT_SECONDS
+
+    def summary(group: list[Row]) -> Summary:
+        gaps = [row.gap_to_best for row in group if row.gap_to_best is not None]
+        return Summary(
+            group[0].backend,
+            group[0].kernelized,
+            runs=len(group),
+            solved=sum(row.solved for row in group),
+            errors=sum(bool(row.error) for row in group),
+            mean_seconds=mean_time(row.timings.total if row.solved else None for row in group),
+            reached_best=gaps.count(0),
+            mean_gap_to_best=fmean(gaps) if gaps else None,
+            mean_seconds_to_best=mean_time(row.seconds_to_best for row in group),
         )
-        for (backend, kernelized), group in groups.items()
-    ]
+
+    return list(map(summary, groups.values()))

@@ -6,10 +6,11 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
-from operator import itemgetter
+from operator import attrgetter
 from typing import Any
 
 from maxcut_bridge.comparison.analysis import Summary
+from maxcut_bridge.comparison.grids import Grid, runs_grid, summary_grid
 from maxcut_bridge.comparison.row import Row
 
 _N_NAME_COLUMNS = 2
@@ -22,52 +23,13 @@ class Report:
     summary: Sequence[Summary]
     conflicts: Sequence[str]
     notes: Sequence[str]
+    with_seeds: bool
 
     def _alarms(self) -> list[str]:
         return [f"CONFLICT: {conflict}" for conflict in self.conflicts]
 
-    def _grids(self) -> list[list[list[str]]]:
-        """Tables of text, each with its heading first."""
-        has_seeds = len({row.seed for row in self.rows}) > 1
-        heading = [
-            "instance",
-            "backend",
-            "vertices",
-            "kernel",
-            "value",
-            "bound",
-            "status",
-            "seconds",
-            "speed-up",
-        ]
-        runs = [
-            [
-                row.instance,
-                row.backend + f" (seed {row.seed})" * has_seeds,
-                f"{row.n_vertices:,}",
-                "off" if row.kernel_vertices is None else f"{row.kernel_vertices:,}",
-                _number(row.value),
-                _number(row.upper_bound),
-                _status(row),
-                "" if row.value is None else f"{row.timings.total:.3f}",
-                "" if row.speedup is None else f"{row.speedup_kind or ''} {row.speedup:,.1f}x".strip(),
-            ]
-            for row in self.rows
-        ]
-        totals = [
-            [
-                each.backend,
-                "on" if each.kernelized else "off",
-                f"{each.solved} of {each.runs}",
-                str(each.errors),
-                f"{each.mean_seconds:.3f}",
-            ]
-            for each in self.summary
-        ]
-        return [
-            [heading, *runs],
-            [["backend", "kernel", "solved", "errors", "shifted geometric mean (s)"], *totals],
-        ]
+    def _grids(self) -> list[Grid]:
+        return [runs_grid(self.rows, self.with_seeds), summary_grid(self.summary)]
 
     def markdown(self) -> str:
         def escaped(text: str) -> str:
@@ -98,13 +60,14 @@ class Report:
 
         runs, totals = self._grids()
         parts: list[Any] = []
-        if sum(max(map(len, column)) + 2 for column in zip(*runs, strict=True)) - 2 <= width:
-            parts += [_terminal_table(runs, _N_NAME_COLUMNS), ""]
+        if _width(runs) <= width:
+            parts += _terminal_tables(runs, width)
         else:
-            for (instance, n_vertices), own in groupby(runs[1:], itemgetter(0, 2)):
-                grid = [[cells[1], *cells[3:]] for cells in (runs[0], *own)]
-                parts += [Text(f"{_printable(instance)}, {n_vertices} vertices", "bold"), _terminal_table(grid, 1), ""]
-        parts += [_terminal_table(totals, _N_NAME_COLUMNS), ""]
+            for _, group in groupby(self.rows, attrgetter("instance")):
+                heading, *body = own = runs_grid(list(group), self.with_seeds)
+                parts.append(Text(f"{_printable(body[0][0])}, {body[0][2]} {heading[2]}", "bold"))
+                parts += _terminal_tables([[cells[1], *cells[3:]] for cells in own], width)
+        parts += _terminal_tables(totals, width)
         notes = [Text(_printable(note)) for note in self.notes]
         return Group(*parts, *notes, *(Text(_printable(alarm), "bold red") for alarm in self._alarms()))
 
@@ -118,7 +81,28 @@ class Report:
         return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
 
 
-def _terminal_table(grid: list[list[str]], n_names: int) -> Any:
+def _width(grid: Grid) -> int:
+    heading, *body = grid
+    longest_lines = [max(title.splitlines(), key=len) for title in heading]
+    return sum(max(map(len, column)) + 2 for column in zip(longest_lines, *body, strict=True)) - 2
+
+
+def _terminal_tables(grid: Grid, width: int) -> list[Any]:
+    """Columns that do not fit go to a further table, which repeats the names."""
+    if _width(grid) > width:
+        grid = [[title.replace(" to best", " to\nbest") for title in grid[0]], *grid[1:]]
+    end = len(grid[0])
+    while end > _N_NAME_COLUMNS + 1 and _width([cells[:end] for cells in grid]) > width:
+        end -= 1
+    if end == len(grid[0]):
+        return [_terminal_table(grid), ""]
+    # One column alone reads badly, and the last two belong together.
+    end = max(min(end, len(grid[0]) - 2), _N_NAME_COLUMNS + 1)
+    rest = [cells[:_N_NAME_COLUMNS] + cells[end:] for cells in grid]
+    return [_terminal_table([cells[:end] for cells in grid]), "", *_terminal_tables(rest, width)]
+
+
+def _terminal_table(grid: Grid) -> Any:
     from rich.box import Box
     from rich.table import Table
     from rich.text import Text
@@ -127,20 +111,10 @@ def _terminal_table(grid: list[list[str]], n_names: int) -> Any:
     box = Box("    \n" * 2 + " -- \n" + "    \n" * 5, ascii=True)
     table = Table(box=box, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
     for i, title in enumerate(grid[0]):
-        table.add_column(title, justify="left" if i < n_names else "right", overflow="fold")
+        table.add_column(title, justify="left" if i < _N_NAME_COLUMNS else "right", overflow="fold")
     for cells in grid[1:]:
         table.add_row(*(Text(_printable(cell)) for cell in cells), style="bold red" if "CONFLICT" in cells else None)
     return table
-
-
-def _number(value: int | float | None) -> str:
-    return "" if value is None else str(value) if isinstance(value, int) else f"{value:.10g}"
-
-
-def _status(row: Row) -> str:
-    if row.conflict or row.error:
-        return "CONFLICT" if row.conflict else "error"
-    return str(row.stop_reason if row.stop_reason in ("time limit", "gap reached") else row.status)
 
 
 def _printable(text: str) -> str:

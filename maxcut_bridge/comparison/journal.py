@@ -1,6 +1,6 @@
 """The checkpoint file: a line of JSON for the settings, then one for each finished run.
 
-Version 2 says whether its rules were all that there were. A row of version 1 is a valid row of version 2.
+Version 2 says whether its rules were all that there were. Its rows may lack the fields that version 1 lacked.
 """
 
 import hashlib
@@ -96,8 +96,10 @@ class Journal:
     def _remember(self, entry: dict[str, Any]) -> None:
         fields = entry["row"]
         row = Row(
-            **fields
+            **{"lower_bound": fields["value"]}
+            | fields
             | {
+                "warnings": tuple(fields.get("warnings", ())),
                 "status": fields["status"] and Status(fields["status"]),
                 "stop_reason": fields["stop_reason"] and StopReason(fields["stop_reason"]),
                 "timings": Timings(**fields["timings"]),

@@ -6,12 +6,17 @@ from maxcut_bridge.result import Status, StopReason, Timings
 from maxcut_bridge.runtime.progress import Progress
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Row:
     """A failed run has an `error`, and None for what it did not get to.
 
     `speedup` is on kernelized rows: the total time without kernelization over that with it. If one of the two
     ran out of time, `speedup_kind` is "at least" or "at most". `conflict` says how another run contradicts this one.
+
+    `best_value` is the best that any run found on the instance. `seconds_to_best` is when this run first had it,
+    and None if it never did.
+
+    A model's row has a `vartype`, and its `value` is the energy. The two bounds enclose the optimum.
     """
 
     instance: str
@@ -32,7 +37,15 @@ class Row:
     speedup_kind: str | None = None
     error: str | None = None
     conflict: str | None = None
-    history: tuple[Progress, ...] = field(default=(), repr=False)
+    history: tuple[Progress, ...] = ()
+    lower_bound: int | float | None = None
+    best_value: int | float | None = None
+    gap_to_best: float | None = None
+    seconds_to_best: float | None = None
+    maximize: bool = True
+    vartype: str | None = None
+    dialect: str | None = None
+    warnings: tuple[str, ...] = ()
 
     @property
     def key(self) -> tuple[str, str, bool, int]:
@@ -46,3 +59,27 @@ class Row:
     def solved(self) -> bool:
         """Whether the run reached a proof, or the gap asked for."""
         return not self.error and self.stop_reason in (StopReason.PROVED, StopReason.GAP_REACHED)
+
+    @property
+    def bound(self) -> int | float | None:
+        """The bound that no value can pass."""
+        return self.upper_bound if self.maximize else self.lower_bound
+
+    def __repr__(self) -> str:
+        facts = {
+            "instance": self.instance,
+            "method": self.method,
+            "seed": self.seed,
+            "value": self.value,
+            "bound": self.bound,
+            "status": self.status and self.status.value,
+            "gap_to_best": briefly(self.gap_to_best or None),
+            "seconds": None if self.value is None else briefly(self.timings.total),
+            "error": self.error,
+            "conflict": self.conflict,
+        }
+        return f"Row({', '.join(f'{name}={fact!r}' for name, fact in facts.items() if fact is not None)})"
+
+
+def briefly(number: float | None) -> float | None:
+    return None if number is None else float(f"{number:.3g}")

@@ -1,5 +1,6 @@
 """Making one row, whatever the backend does."""
 
+import warnings
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -18,6 +19,8 @@ from maxcut_bridge.solving.job import wait_for_backends
 _LOADING_SECONDS = 120
 # A backend hangs if it is still running this long, plus a tenth of the limit, after its time is up.
 _PATIENCE_SECONDS = 3
+# The other kinds speak to a library's programmers.
+_SHOWN_WARNINGS = (RuntimeWarning, UserWarning)
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,17 @@ class Run:
         return replace(self.row, error=cause)
 
     def here(self, watch_for_hang: bool = False) -> Row:
+        """A worker has nowhere to show a warning, so warnings travel in the row."""
+        with warnings.catch_warnings(record=True) as caught:
+            for category in _SHOWN_WARNINGS:
+                warnings.simplefilter("always", category)
+            row = self._attempt(watch_for_hang)
+        messages = (
+            " ".join(str(each.message).split()) for each in caught if issubclass(each.category, _SHOWN_WARNINGS)
+        )
+        return replace(row, warnings=tuple(dict.fromkeys(messages)))
+
+    def _attempt(self, watch_for_hang: bool) -> Row:
         reducing = self.problem.seconds if isinstance(self.problem, Kernel) else 0.0
         try:
             _prepare(self.backend)
@@ -55,6 +69,7 @@ class Run:
         return replace(
             self.row,
             value=result.value,
+            lower_bound=result.value,
             upper_bound=result.upper_bound,
             status=result.status,
             stop_reason=result.stop_reason,

@@ -10,13 +10,14 @@ from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 from typing import Any
 
-from maxcut_bridge.comparison import display
+from maxcut_bridge.comparison import display, notes
 from maxcut_bridge.comparison.analysis import Summary, summarise
 from maxcut_bridge.comparison.row import Row
 from maxcut_bridge.errors import InputError, MaxCutError
 from maxcut_bridge.runtime.files import replacing
 
 Destination = str | os.PathLike[str] | None
+_ROWS_AT_A_GLANCE = 40
 
 # What a spreadsheet would take for a formula, a number, a date or a truth value.
 _NOT_TEXT = re.compile(
@@ -38,7 +39,7 @@ class Comparison:
 
     @property
     def conflicts(self) -> list[str]:
-        """Proofs that disagree, and cuts above another run's bound."""
+        """Proofs that disagree, and values beyond another run's bound."""
         return list(dict.fromkeys(row.conflict for row in self.rows if row.conflict))
 
     @property
@@ -91,23 +92,31 @@ class Comparison:
     def _versions_line(self) -> str:
         return ", ".join(f"{name} {number}" for name, number in self.versions.items())
 
-    def _report(self) -> display.Report:
-        limit = self.settings["time_limit"]
-        notes = ["Interrupted: some runs are missing."] * self.interrupted
-        notes += dict.fromkeys(f"{row.instance}, {row.method}: {row.error}" for row in self.rows if row.error)
-        notes.append(
-            f"Time limit {'none' if limit is None else f'{limit:g} s'}. {self.machine}. {self._versions_line()}."
-        )
-        return display.Report(self.rows, self.summary, self.conflicts, notes)
+    def _report(self, max_rows: int | None = None) -> display.Report:
+        limit, shown = self.settings["time_limit"], self.rows[:max_rows]
+        lines = ["Interrupted: some runs are missing."] * self.interrupted
+        if len(shown) < len(self.rows):
+            lines.append(f"These are the first {len(shown)} of {len(self.rows):,} runs; print() shows all.")
+        lines += notes.models(self.rows) + notes.errors(self.rows)
+        lines += (f"Warning: {warning}" for warning in notes.warnings(self.rows))
+        miss = "the longest run" if limit is None else "the limit"
+        lines += [
+            f"Best is the best value of any run. Mean times are geometric, shifted by 1 s; a miss counts as {miss}.",
+            f"Time limit {'none' if limit is None else f'{limit:g} s'}. {self.machine}. {self._versions_line()}.",
+        ]
+        return display.Report(shown, self.summary, self.conflicts, lines, len({row.seed for row in self.rows}) > 1)
 
     def _repr_html_(self) -> str:
-        return self.to_html()
+        return self._report(_ROWS_AT_A_GLANCE).html()
 
     def __rich_console__(self, console: Any, options: Any) -> list[Any]:
         return [self._report().terminal(options.max_width)]
 
-    def __repr__(self) -> str:
+    def __str__(self) -> str:
         return self._report().plain()
+
+    def __repr__(self) -> str:
+        return self._report(_ROWS_AT_A_GLANCE).plain()
 
 
 _WRITERS: dict[str, Callable[[Comparison, Destination], str]] = {
@@ -130,6 +139,8 @@ def _record(row: Row) -> dict[str, Any]:
         value = getattr(row, name)
         if name == "timings":
             record |= {f"{phase}_seconds": seconds for phase, seconds in asdict(value).items()}
+        elif name == "warnings":
+            record[name] = "; ".join(value) or None
         else:
             record[name] = str(value) if isinstance(value, str) else value
     return record

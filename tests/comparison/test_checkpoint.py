@@ -87,3 +87,12 @@ def test_an_unknown_header_is_refused_and_kept(tmp_path, change):
     with pytest.raises(InputError, match="not a checkpoint"):
         resume(path)
     assert path.read_text() == text
+
+
+def test_rows_of_version_1_get_the_gap_and_the_time_to_the_best(released):
+    entries = json.loads(json.dumps(ENTRIES))
+    entries[2]["row"]["value"] = 99
+    released.write_text("\n".join(map(json.dumps, [HEADER, *entries])))
+    highs, _, anneal, *_ = resume(released)[0].rows
+    assert (highs.gap_to_best, highs.seconds_to_best) == (0, ENTRIES[0]["row"]["history"][1]["seconds"])
+    assert (anneal.lower_bound, anneal.best_value, anneal.gap_to_best, anneal.seconds_to_best) == (99, 132, 0.25, None)

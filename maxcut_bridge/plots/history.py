@@ -1,0 +1,105 @@
+"""Value and bound over time."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from maxcut_bridge.comparison.row import Row
+from maxcut_bridge.comparison.table import Comparison
+from maxcut_bridge.errors import InputError, unknown_name
+from maxcut_bridge.plots import canvas
+from maxcut_bridge.plots.canvas import Line2D
+from maxcut_bridge.result import Result
+
+_STAR: dict[str, Any] = {"marker": "*", "linestyle": "", "markersize": 11, "mec": "black", "mew": 0.5, "zorder": 3}
+
+
+@dataclass(frozen=True)
+class _Course:
+    """One run, in the terms of its problem."""
+
+    seconds: list[float]
+    values: list[Any]
+    bounds: list[Any]
+    maximize: bool
+    is_model: bool
+    seconds_to_best: float | None
+
+
+def plot_history(runs: Any, ax: Any = None, instance: str | None = None) -> Any:
+    """Value and bound over time, of a result, {name: result}, or a comparison's `instance` (by default its slowest).
+
+    Of several seeds, the run with the median value is drawn.
+    """
+    if isinstance(runs, Comparison):
+        instance, named = _median_runs(runs, instance)
+        styles = canvas.method_styles(runs.rows)
+    else:
+        named = dict(runs) if isinstance(runs, Mapping) else {getattr(runs, "cut", runs).backend: runs}
+        styles = canvas.styles(named)
+    courses = {name: course for name, run in named.items() if (course := _course(run)).seconds}
+    if len({(course.is_model, course.maximize) for course in courses.values()}) > 1:
+        raise InputError("these results differ in objective or sense, so they cannot share a plot")
+    ax = ax or canvas.new_axes(n_labels=len(named) + 2)
+    handles, value_lines, bound_lines = [], [], []
+    for name, style in ((name, styles[name]) for name in named):
+        if name not in courses:
+            handles.append(Line2D([], [], color=style.colour, label=f"{canvas.text(name)} (error)"))
+            continue
+        course, look = courses[name], {"where": "post", "color": style.colour}
+        lines = ax.step(
+            course.seconds, course.values, marker=style.marker, ms=4, markevery=[-1], label=canvas.text(name), **look
+        )
+        handles.append(lines[0])
+        if course.seconds_to_best is not None:
+            lines += ax.plot(course.seconds_to_best, course.values[-1], color=style.colour, **_STAR)
+        value_lines.append(lines)
+        # A heuristic's bound is far off and never moves, and would squeeze the values into a strip.
+        if len(courses) == 1 or course.bounds[-1] in (course.values[-1], *set(course.bounds) - {course.bounds[0]}):
+            bound_lines.append(ax.step(course.seconds, course.bounds, ":", **look))
+    is_model = any(course.is_model for course in courses.values())
+    ax.set(xscale="log", xlabel="seconds", ylabel="energy" if is_model else "cut", title=canvas.text(instance or ""))
+    ax.margins(0.06, 0.1)
+    ax.ticklabel_format(axis="y", useOffset=False)
+    canvas.plain_log_ticks(ax.xaxis)
+    for groups in (value_lines, bound_lines):
+        canvas.set_apart(ax, sorted(groups, key=lambda lines: (lines[0].get_ydata()[-1], -lines[-1].get_xdata()[-1])))
+    if bound_lines:
+        side = "upper" if all(course.maximize for course in courses.values()) else "lower"
+        handles.append(Line2D([], [], color="grey", linestyle=":", label=f"{side} bound"))
+    if any(course.seconds_to_best is not None for course in courses.values()):
+        handles.append(Line2D([], [], color="white", label="best reached", **_STAR))
+    canvas.add_legend(ax, handles)
+    return ax.figure
+
+
+def _median_runs(table: Comparison, instance: str | None) -> tuple[str, dict[str, Any]]:
+    if not table.rows:
+        raise InputError("the comparison has no rows to plot")
+    instance = instance or max(table.rows, key=lambda row: row.timings.total).instance
+    by_method = defaultdict(list)
+    for row in table.rows:
+        if row.instance == instance:
+            by_method[row.method].append(row)
+    if not by_method:
+        raise unknown_name("instance", instance, dict.fromkeys(row.instance for row in table.rows))
+
+    def median(rows: list[Row]) -> Row:
+        answered = [row for row in rows if row.history] or rows
+        answered.sort(key=lambda row: (row.gap_to_best or 0, row.seconds_to_best or 0))
+        return answered[len(answered) // 2]
+
+    return instance, {method: median(rows) for method, rows in by_method.items()}
+
+
+def _course(run: Result | Row) -> _Course:
+    moments = run.history
+    return _Course(
+        [moment.seconds for moment in moments],
+        [moment.value for moment in moments],
+        [moment.upper_bound for moment in moments],
+        True,
+        False,
+        run.seconds_to_best if isinstance(run, Row) else None,
+    )

@@ -1,0 +1,32 @@
+"""Rows and tables with chosen numbers."""
+
+from maxcut_bridge import Comparison, Status, StopReason
+from maxcut_bridge.comparison.analysis import side_by_side
+from maxcut_bridge.comparison.row import Row
+from maxcut_bridge.result import Timings
+from maxcut_bridge.runtime.progress import Progress
+
+
+def made_row(backend, moments, instance="g", kernelized=False, seed=0, proved=False):
+    """`moments` are (seconds, value). With none, the run failed."""
+    known = instance, backend, kernelized, seed, 10, 20
+    if not moments:
+        return Row(*known, error="out of luck")
+    seconds, value = moments[-1]
+    loose = max(20, 2 * value)
+    history = [Progress(when, 10, cut, loose) for when, cut in moments]
+    history[-1] = Progress(seconds, 10, value, value if proved else loose)
+    return Row(
+        *known,
+        value=value,
+        lower_bound=value,
+        upper_bound=history[-1].upper_bound,
+        status=Status.OPTIMAL if proved else Status.FEASIBLE,
+        stop_reason=StopReason.PROVED if proved else StopReason.HEURISTIC_FINISHED,
+        timings=Timings(total=seconds),
+        history=tuple(history),
+    )
+
+
+def made_table(*rows):
+    return Comparison(tuple(side_by_side(rows, {row.instance: 1 for row in rows})), {"time_limit": 10}, "a machine", {})

@@ -1,0 +1,100 @@
+from dataclasses import replace
+
+import networkx as nx
+import numpy as np
+import pytest
+from matplotlib import pyplot
+from matplotlib.colors import to_rgb
+from runs import made_row, made_table
+
+from maxcut_bridge import InputError, solve
+from maxcut_bridge.plots import command_figures, plot_gaps, plot_history, plot_profile, plot_times
+
+pyplot.switch_backend("Agg")
+PLOTS = [plot_times, plot_gaps, plot_profile, plot_history]
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    pyplot.close("all")
+
+
+def legend_colours(figure):
+    legend = figure.axes[0].get_legend()
+    return {
+        text.get_text(): to_rgb(handle.get_color() if hasattr(handle, "get_color") else handle.get_facecolor())
+        for text, handle in zip(legend.get_texts(), legend.legend_handles, strict=True)
+    }
+
+
+def tied(n_backends):
+    moments = [(1, 5), (2, 10), (3, 10)]
+    modes = [(f"_b{i}$", kernelized) for i in range(n_backends) for kernelized in (True, False)]
+    return made_table(*(made_row(name, moments, kernelized=mode, proved=True) for name, mode in modes))
+
+
+def test_each_method_has_its_own_colour_in_every_plot():
+    table = tied(13)
+    names = [row.method.replace("$", r"\$") for row in table.rows]
+    first, *others = ([colours[name] for name in names] for colours in (legend_colours(plot(table)) for plot in PLOTS))
+    assert len(set(first)) == 26
+    assert others == [first] * 3
+
+
+def test_a_method_keeps_its_colour_on_an_instance_that_others_lack():
+    table = made_table(made_row("a", [(1, 5)]), made_row("b", [(1, 5)]), made_row("b", [(2, 5)], instance="slow"))
+    assert legend_colours(plot_history(table))["b"] == legend_colours(plot_times(table))["b"]
+
+
+@pytest.mark.parametrize("plot", [plot_profile, plot_history])
+@pytest.mark.parametrize("n_backends", [1, 6])
+def test_no_line_hides_another(plot, n_backends):
+    figure = plot(table := tied(n_backends))
+    colours = legend_colours(figure)
+    figure.axes[0].get_legend().remove()
+    figure.set_dpi(150)
+    figure.canvas.draw()
+    pixels = np.asarray(figure.canvas.buffer_rgba())[..., :3].astype(np.int16)
+    for row in table.rows:
+        colour = np.rint(255 * np.array(colours[row.method.replace("$", r"\$")])).astype(np.int16)
+        assert (np.abs(pixels - colour) <= 2).all(axis=-1).sum() > 400, row.method
+
+
+def test_the_gap_and_the_time_to_the_best_are_drawn():
+    table = made_table(
+        made_row("a", [(2, 10), (8, 10)]), made_row("b", [(1, 8), (4, 10)]), made_row("c", [(1, 8)]), made_row("d", [])
+    )
+    gaps = plot_gaps(table).axes[0]
+    assert [bar.get_width() for bar in gaps.patches] == [0, 0, 0.2]
+    assert [text.get_text() for text in gaps.texts] == ["best", "best", "20%", "error"]
+    assert [line.get_xdata()[0] for line in plot_times(table).axes[0].lines] == [2, 4]
+    assert [line.get_xdata()[0] for line in plot_history(table).axes[0].lines if line.get_marker() == "*"] == [2, 4]
+    steps = [(line.get_xdata()[1], line.get_ydata()[-1]) for line in plot_profile(table).axes[0].lines]
+    assert steps == [(1, 1), (2, 1), (4, 0), (4, 0)]
+    assert [line.get_ydata()[-1] for line in plot_profile(table, goal="proof").axes[0].lines] == [0] * 4
+    with pytest.raises(InputError, match="unknown goal"):
+        plot_profile(table, goal="bets")
+
+
+def test_of_several_seeds_the_median_run_is_drawn():
+    table = made_table(*(made_row("a", [(1, value)], seed=seed) for seed, value in enumerate([9, 10, 5])))
+    assert list(plot_history(table).axes[0].lines[0].get_ydata()) == [9]
+
+
+@pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
+def test_tables_with_nothing_to_show():
+    failed = made_table(made_row("a", []))
+    empty = replace(failed, rows=())
+    for figure in (*command_figures(failed).values(), *(plot(empty) for plot in PLOTS[:3])):
+        figure.canvas.draw()
+    assert "a (error)" in legend_colours(plot_history(failed))
+    with pytest.raises(InputError, match="no rows"):
+        plot_history(empty)
+
+
+def test_history_of_results():
+    result = solve(nx.petersen_graph(), "highs", kernelize=False)
+    for runs in (result, {"highs": result}):
+        cut, bound = plot_history(runs).axes[0].lines
+        assert (cut.get_ydata()[-1], bound.get_ydata()[0], bound.get_ydata()[-1]) == (12, 15, 12)
