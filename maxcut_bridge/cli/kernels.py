@@ -8,6 +8,8 @@ from typer import Argument, BadParameter, Option
 
 import maxcut_bridge
 from maxcut_bridge.cli import options, output
+from maxcut_bridge.errors import InputError
+from maxcut_bridge.graph import Graph
 from maxcut_bridge.io.exports import EXPORT_FORMATS
 from maxcut_bridge.io.samples import read_samples
 from maxcut_bridge.kernel import Kernel
@@ -33,7 +35,9 @@ def kernelize(
     Example: maxcut-bridge kernelize graph.mc -o graph.kernel
     """
     output.check_destination(destination, [file])
-    graph = reading.graph(file)
+    graph = reading.load(file)
+    if not isinstance(graph, Graph):
+        raise InputError(f"{file} holds no graph")
     kernel = maxcut_bridge.kernelize(
         graph, options.names_in(rules), form, time_limit=time_limit, progress=output.shows_progress(quiet)
     )

@@ -7,17 +7,24 @@ import zipfile
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 from typer import Option
 
 from maxcut_bridge import io
-from maxcut_bridge.errors import BackendError, InputError, one_line
+from maxcut_bridge.errors import BackendError, InputError, one_line, unknown_name
 from maxcut_bridge.graph import Graph
 from maxcut_bridge.inputs.graphs import as_graph
+from maxcut_bridge.io.models import DIALECTS, QUBO_FORMATS, read_qubo
+from maxcut_bridge.io.models.detect import is_model
+from maxcut_bridge.io.text.options import Options
+from maxcut_bridge.io.text.source import Content, Source, plain_suffix, read_content
 from maxcut_bridge.kernel import Kernel
+from maxcut_bridge.quadratic import Qubo
+
+Problem = Graph | Qubo | Kernel
 
 Json = Annotated[bool, Option("--json", help="Print JSON, for scripts.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
@@ -28,43 +35,95 @@ Seed = Annotated[int | None, Option(help="The random seed; 0 by default.")]
 Threads = Annotated[int | None, Option(help="Threads for each solver; 1 by default.")]
 Jobs = Annotated[int, Option("--jobs", "-j", min=1, help="Local processes to work in.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Work on this Dask cluster.")]
+Encoding = Annotated[str | None, Option(help="The text's encoding, such as cp1250.")]
 PartitionFile = Annotated[
     Path | None,
     Option("--output", "-o", metavar="FILE", help="Write each vertex's side: .csv, .json, or 'label side' lines."),
 ]
 
+_FORMAT_HELP = (
+    f"For a graph: {', '.join(io.FORMATS)}. For a QUBO: {', '.join(DIALECTS)}. "
+    "A name in both lists means a graph without --qubo. By default the content and the suffix decide."
+)
+# Graphs and QUBOs share the name, and the content says which it is.
+_SELF_DESCRIBING = ("json",)
+
 
 @dataclass(frozen=True)
 class Reading:
-    """How to read graph files."""
+    """How to read a file."""
 
-    format: Annotated[str | None, Option(help=f"One of {', '.join(io.FORMATS)}; by default the content decides.")] = (
-        None
-    )
-    encoding: Annotated[str | None, Option(help="The text's encoding, such as cp1250.")] = None
+    qubo: Annotated[bool, Option("--qubo", help="Read the file as a QUBO, whatever its content and suffix.")] = False
+    format: Annotated[str | None, Option(help=_FORMAT_HELP)] = None
+    problem: Annotated[int | None, Option(min=1, help="Which problem of an OR-Library file to read.")] = None
+    maximize: Annotated[
+        bool | None, Option("--maximize/--minimize", help="A QUBO's goal; by default as its file says, else minimise.")
+    ] = None
+    encoding: Encoding = None
     header: Annotated[bool | None, Option("--header/--no-header", help="Whether the first row is counts or names.")] = (
         None
     )
     separator: Annotated[str | None, Option(help="The sign between cells, 'tab' or 'space'.")] = None
     decimal: Annotated[str | None, Option(help="The decimal mark, '.' or ','.")] = None
     columns: Annotated[str | None, Option(help="SOURCE,TARGET[,WEIGHT], by name or number.")] = None
-    duplicates: Annotated[str | None, Option(help="For repeated edges: 'sum' or 'first'.")] = None
-    unweighted: Annotated[bool, Option("--unweighted", help="Give every edge weight 1.")] = False
-    max_vertices: Annotated[int, Option(help="Refuse a graph with more vertices.")] = io.MAX_VERTICES
-    max_edges: Annotated[int, Option(help="Refuse a file with more edges.")] = io.MAX_EDGES
+    duplicates: Annotated[str | None, Option(help="For repeated edges or entries: 'sum' or 'first'.")] = None
+    unweighted: Annotated[bool, Option("--unweighted", help="Give every edge of a graph weight 1.")] = False
+    max_vertices: Annotated[int, Option(help="Refuse a file with more vertices or variables.")] = io.MAX_VERTICES
+    max_edges: Annotated[int, Option(help="Refuse a file with more edges or entries.")] = io.MAX_EDGES
     max_bytes: Annotated[int, Option(help="Refuse a file that unzips to more.")] = io.MAX_BYTES
 
-    def graph(self, file: str) -> Graph:
-        keywords = vars(self).copy()
-        weight = None if keywords.pop("unweighted") else "weight"
-        return as_graph(io.read_graph(file, **keywords), weight)
+    def load(self, file: str) -> Problem:
+        """What the file holds. The flags decide between a graph and a QUBO, and failing them the file itself."""
+        if _is_kernel(Path(file)):
+            return self._kernel(file)
+        format = self.format and self.format.lower()
+        if format and format not in (*io.FORMATS, *QUBO_FORMATS):
+            raise unknown_name("format", self.format, DIALECTS if self.qubo else dict.fromkeys(io.FORMATS + DIALECTS))
+        if self.qubo or self.problem or (format and format not in io.FORMATS):
+            return self._qubo(file, file)
+        if format and format not in _SELF_DESCRIBING:
+            return self._graph(file, file)
+        content = read_content(file, max_bytes=Options(max_bytes=self.max_bytes).max_bytes)
+        read = self._qubo if is_model(content, self.encoding) else self._graph
+        source = _Handover(file, content)
+        del content
+        return read(file, cast(Source, source))
 
-    def graph_or_kernel(self, file: str) -> Graph | Kernel:
-        if not _is_kernel(Path(file)):
-            return self.graph(file)
-        if self != Reading():
-            raise InputError(f"{file} is a saved kernel, so the flags for reading a graph do not apply")
+    def graph_or_kernel(self, file: str) -> Any:
+        return self.load(file)
+
+    def _text_options(self) -> dict[str, Any]:
+        own = ("qubo", "problem", "maximize", "unweighted")
+        return {name: value for name, value in vars(self).items() if name not in own}
+
+    def _graph(self, file: str, source: Source) -> Graph:
+        if self.maximize is False:
+            raise InputError(f"{file} is read as a graph, whose cut is maximised; leave out --minimize, or add --qubo")
+        return as_graph(io.read_graph(source, **self._text_options()), None if self.unweighted else "weight")
+
+    def _qubo(self, file: str, source: Source) -> Qubo:
+        if self.unweighted:
+            raise InputError(f"{file} is read as a QUBO, and --unweighted would discard its coefficients")
+        return read_qubo(source, maximize=self.maximize, problem=self.problem, **self._text_options())
+
+    def _kernel(self, file: str) -> Kernel:
+        if replace(self, qubo=False, maximize=None) != Reading():
+            raise InputError(f"{file} is a saved kernel, so the flags for reading a graph or a QUBO do not apply")
         return Kernel.load(file)
+
+
+class _Handover:
+    """A file that has been read to see what it holds, for the reader that suits it: a pipe cannot be read twice."""
+
+    def __init__(self, file: str, content: Content) -> None:
+        # In a zip archive, it is the inner file's suffix that counts.
+        self.name = file if content.suffix == plain_suffix(file) else f"{file}/*{content.suffix}"
+        self._data = content.data
+
+    def read(self, size: int = -1) -> bytes | str:
+        """All at once and only once, so that the content is neither copied nor kept."""
+        data, self._data = self._data, b""
+        return data
 
 
 def _is_kernel(path: Path) -> bool:

@@ -13,7 +13,7 @@ from typer import Argument, Option
 
 import maxcut_bridge
 from maxcut_bridge.cli import options, output
-from maxcut_bridge.errors import InputError
+from maxcut_bridge.quadratic import Qubo
 from maxcut_bridge.result import Result, StopReason
 
 
@@ -34,7 +34,6 @@ def solve(
     option: Annotated[
         list[str] | None, Option(metavar="NAME=VALUE", help="An option for the backend; may be repeated.")
     ] = None,
-    qubo: Annotated[bool, Option("--qubo", help="Read the file as a QUBO, whatever its suffix.")] = False,
     jobs: options.Jobs = 1,
     scheduler: options.Scheduler = None,
     destination: options.PartitionFile = None,
@@ -46,9 +45,8 @@ def solve(
     Ctrl-C prints the best answer so far. Example: maxcut-bridge solve graph.mc -t 60 -o sides.csv
     """
     output.check_destination(destination, [file])
-    qubo = qubo or (not reading.format and file.lower().removesuffix(".gz").endswith((".bq", ".qubo")))
-    if qubo and reading != options.Reading():
-        raise InputError(f"{file} is read as a QUBO, so the flags for reading a graph do not apply")
+    problem = reading.load(file)
+    qubo = isinstance(problem, Qubo)
     keywords: dict[str, Any] = {
         "rules": options.names_in(rules),
         "time_limit": time_limit,
@@ -60,10 +58,9 @@ def solve(
     }
     with options.executor_for(jobs, scheduler, _process_pool) as executor, redirect_stdout(sys.stderr):
         if qubo:
-            answer = maxcut_bridge.solve_qubo(file, backend, kernelize, executor=executor, **keywords)
+            answer = maxcut_bridge.solve_qubo(problem, backend, kernelize, executor=executor, **keywords)
             result, facts = answer.cut, {"energy": answer.energy, "lower_bound": answer.lower_bound}
         else:
-            problem = reading.graph_or_kernel(file)
             result = maxcut_bridge.solve(problem, backend, kernelize, executor=executor, **keywords)
             facts = {"value": result.value, "upper_bound": result.upper_bound, "gap": result.gap}
     if as_json or destination:

@@ -22,6 +22,7 @@ _SUFFIXES = {
     **dict.fromkeys((".qh", ".ising"), "ising"),
     **{f".{name}": name for name in ("coo", "qplib", "opb", "lp", "bqm")},
 }
+_GRAPH_OPENING = re.compile(rb"[#%0-9][^\0]*+\Z")
 _DIAGONAL_ENTRY = re.compile(r"(?m)^[ \t]*([^\s,;#%]+)[ \t,;]+\1[ \t,;]+[-+.\d]")
 
 
@@ -49,7 +50,14 @@ def is_model(content: Content, encoding: str | None) -> bool:
         return dialect == "bqm"
     if content.suffix != ".coo" and content.suffix in (*PLAIN_SUFFIXES, *_SUFFIXES):
         return True
-    text = content.text(encoding)
+    head = content.data[:HEAD_LENGTH]
+    # A large graph shows what it is in its first lines, and need not be decoded twice.
+    if content.suffix != ".coo" and isinstance(head, bytes) and _GRAPH_OPENING.match(head):
+        content = Content(head.decode("latin-1"), content.suffix)
+    try:
+        text = content.text(encoding)
+    except InputError:
+        return False
     if json_models.OPENING.match(text):
         return bool(json_models.MODEL_KEY.search(text))
     return bool(_declared(text) or (content.suffix == ".coo" and _DIAGONAL_ENTRY.search(text)))
