@@ -1,24 +1,46 @@
-"""A quadratic model, and the graph whose maximum cut minimises it."""
+"""A quadratic model, and the graph whose maximum cut is its optimum."""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from maxcut_bridge.errors import LimitError, unknown_name
 from maxcut_bridge.graph import Graph
+from maxcut_bridge.graph.rounding import exact_sum, nearest, scaling_error
 from maxcut_bridge.graph.sides import Sides, as_sides
-from maxcut_bridge.graph.weights import as_weights
+from maxcut_bridge.graph.weights import MAX_HALVABLE_TOTAL, MAX_TOTAL, as_weights, to_fixed_point
+
+if TYPE_CHECKING:
+    import dimod
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
+class CutForm:
+    """A model as a graph: energy = base + model.sign * per_cut * cut, within `error`.
+
+    The weights are always integers, each worth `unit` in the model's units, and may sum past 2**53. Every cut is
+    a multiple of `step`.
+    """
+
+    graph: Graph
+    base: Fraction
+    per_cut: Fraction
+    error: Fraction
+    unit: Fraction
+    step: int
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Qubo:
     """The energy is `offset` plus bias * x[row] * x[column] over the entries, where x[n] is always 1.
 
     Variable i is vertex i of the graph, and vertex n is the anchor: a spin is +1 on the anchor's side, and a
-    binary variable is 1 on the other.
+    binary variable is 1 on the other. `dialect` names the kind of file that the model was read from, if any.
     """
 
     labels: Sequence[Hashable]
@@ -43,7 +65,7 @@ class Qubo:
         maximize: bool = False,
         dialect: str | None = None,
     ) -> "Qubo":
-        """An entry on the diagonal is linear."""
+        """An entry on the diagonal is linear. Repeated entries add up."""
         rows, columns = np.asarray(rows, np.int64), np.asarray(columns, np.int64)
         biases = as_weights(biases)
         if biases.dtype.kind == "f" and np.abs(biases).sum() < 2**50 and (biases == np.rint(biases)).all():
@@ -55,31 +77,101 @@ class Qubo:
         )
 
     @property
-    def energy_per_cut(self) -> Fraction:
-        """How far the energy falls for each unit of cut."""
-        return Fraction(2) if self.is_spin else Fraction(1, 2)
+    def n_variables(self) -> int:
+        return len(self.labels)
+
+    @property
+    def vartype(self) -> str:
+        return "SPIN" if self.is_spin else "BINARY"
+
+    @property
+    def sign(self) -> int:
+        """1 if a larger cut raises the energy, and -1 if it lowers it."""
+        return 1 if self.maximize else -1
+
+    @property
+    def is_integer(self) -> bool:
+        """Whether energies are ints."""
+        return self.biases.dtype.kind == "i" and isinstance(self.offset, int)
+
+    @cached_property
+    def cut_form(self) -> CutForm:
+        """The same for the same model, on every run. Scaling comes first, so that no cost is lost in a penalty."""
+        amounts, scale = to_fixed_point(self.biases, halves=False)
+        unit, step = 1 / scale.factor, 1 if self.is_spin else 2
+        u, v, weights = self._edges(-self.sign * amounts)
+        if (total := int(np.abs(weights).sum())) > MAX_TOTAL:
+            divisor = int(np.gcd.reduce(amounts))
+            if total > MAX_TOTAL * divisor:
+                raise LimitError(
+                    "this model's graph has integer weights that sum past the limit of 2**60, as each product counts "
+                    "up to three times; pass the coefficients as floats"
+                )
+            weights, unit = weights // divisor, unit * divisor
+        elif self.biases.dtype.kind == "f" and MAX_HALVABLE_TOTAL < total <= MAX_TOTAL // 2:
+            # Some rules need even weights, and the engine doubles only small ones.
+            weights, unit, step = 2 * weights, unit / 2, 2 * step
+        base = Fraction(self.offset) + self.is_spin * exact_sum(amounts) / scale.factor
+        per_cut = 2 * unit if self.is_spin else unit / 2
+        graph = Graph(self.n_variables + 1, u, v, weights)
+        return CutForm(graph, base, per_cut, scaling_error(self.biases, scale), unit, step)
+
+    def _edges(self, amounts: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.int64]]:
+        """A product of spins is 1 - 2 * cut(i, j), and of binaries (x[i] + x[j] - cut(i, j)) / 2."""
+        if self.is_spin:
+            return self.rows, self.columns, amounts
+        n = self.n_variables
+        is_pair = self.columns < n
+        u, v, couplings = self.rows[is_pair], self.columns[is_pair], amounts[is_pair]
+        fields = np.zeros(n, np.int64)
+        np.subtract.at(fields, np.r_[u, v, self.rows[~is_pair]], np.r_[couplings, couplings, 2 * amounts[~is_pair]])
+        tied = np.flatnonzero(fields)
+        return np.r_[u, tied], np.r_[v, np.full(len(tied), n)], np.r_[couplings, fields[tied]]
 
     def graph(self) -> Graph:
-        """A product of spins is 1 - 2 * cut(i, j), and of binaries (x[i] + x[j] - cut(i, j)) / 2."""
-        n = len(self.labels)
-        if self.is_spin:
-            return Graph(n + 1, self.rows, self.columns, self.biases)
-        is_pair = self.columns < n
-        u, v, couplings = self.rows[is_pair], self.columns[is_pair], self.biases[is_pair]
-        fields = np.zeros(n, self.biases.dtype)
-        np.subtract.at(fields, np.r_[u, v, self.rows[~is_pair]], np.r_[couplings, couplings, 2 * self.biases[~is_pair]])
-        tied = np.flatnonzero(fields)
-        return Graph(n + 1, np.r_[u, tied], np.r_[v, np.full(len(tied), n)], np.r_[couplings, fields[tied]])
+        """The graph whose maximum cut is the model's optimum, in its own sense. See `CutForm` for its units."""
+        return self.cut_form.graph
+
+    @property
+    def energy_per_cut(self) -> Fraction:
+        """How far the energy improves for each unit of cut."""
+        return self.cut_form.per_cut
 
     def values(self, sides: Sides) -> NDArray[np.int8]:
+        """Each variable's value under a cut of the graph."""
         apart = sides[:-1] ^ sides[-1]
         return (1 - 2 * apart).astype(np.int8) if self.is_spin else apart
 
     def sides(self, sample: Any) -> Sides:
+        """The cut of the graph that a sample stands for."""
         ones = as_sides(Graph(len(self.labels), labels=self.labels), sample, "the model")
         return np.r_[ones, np.int8(self.is_spin)]
 
-    def energy(self, values: NDArray[np.int8]) -> int | float:
+    def exact_energy(self, values: NDArray[np.int8]) -> Fraction:
         x = np.r_[values, np.int8(1)]
-        terms = self.biases * x[self.rows] * x[self.columns]
-        return self.offset + (int(terms.sum()) if terms.dtype.kind == "i" else float(terms.sum(dtype=np.longdouble)))
+        return Fraction(self.offset) + exact_sum(self.biases * (x[self.rows] * x[self.columns]))
+
+    def energy(self, values: NDArray[np.int8]) -> int | float:
+        """Of an array of values in the order of `labels`. It is rounded once, so penalties cancel exactly."""
+        return nearest(self.exact_energy(values), self.is_integer)
+
+    def to_bqm(self, vartype: Any = None) -> "dimod.BinaryQuadraticModel":
+        """In the model's labels, and by default its variable type. dimod minimises, so a maximised model is negated."""
+        import dimod
+
+        name = self.vartype if vartype is None else str(getattr(vartype, "name", vartype)).upper()
+        if name not in ("SPIN", "BINARY"):
+            raise unknown_name("vartype", vartype, ["SPIN", "BINARY"])
+        biases, is_pair = -self.sign * self.biases.astype(np.float64), self.columns < self.n_variables
+        linear = np.bincount(self.rows[~is_pair], biases[~is_pair], self.n_variables).astype(np.float64)
+        couplings = self.rows[is_pair], self.columns[is_pair], biases[is_pair]
+        bqm = dimod.BinaryQuadraticModel.from_numpy_vectors(
+            linear, couplings, -self.sign * self.offset, dimod.Vartype[self.vartype], variable_order=self.labels
+        )
+        return bqm.change_vartype(dimod.Vartype[name], inplace=True)
+
+    def __repr__(self) -> str:
+        return (
+            f"Qubo({self.n_variables:,} {self.vartype.lower()} variables, {len(self.biases):,} terms, "
+            f"{'maximised' if self.maximize else 'minimised'}{f', read as {self.dialect}' if self.dialect else ''})"
+        )

@@ -3,17 +3,12 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from maxcut_bridge.graph import Graph
 from maxcut_bridge.graph.sides import Cut
 from maxcut_bridge.kernel import Kernel
-from maxcut_bridge.runtime.progress import Progress, relative_gap
+from maxcut_bridge.runtime.progress import Progress, relative_gap, shown
 
+# With decimals, "optimal" holds to this part of the optimum.
 DECIMAL_TOLERANCE = 1e-9
-
-
-def proof_tolerance(graph: Graph) -> float:
-    """How far below the maximum an "optimal" cut may be. Floating-point solvers cannot close a gap to nothing."""
-    return 0 if graph.is_integer else DECIMAL_TOLERANCE * float(graph.weights[graph.weights > 0].sum())
 
 
 class Status(StrEnum):
@@ -27,9 +22,10 @@ class StopReason(StrEnum):
     TIME_LIMIT = "time limit"
     INTERRUPTED = "interrupted"
     HEURISTIC_FINISHED = "heuristic finished"
+    PRECISION_LIMIT = "precision limit"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Timings:
     """Seconds. `total` is the whole call, so it also holds reading the input and loading the backend."""
 
@@ -39,8 +35,11 @@ class Timings:
     lift: float = 0.0
     total: float = 0.0
 
+    def __repr__(self) -> str:
+        return f"Timings({', '.join(f'{phase}={seconds:.3f}' for phase, seconds in vars(self).items())})"
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, repr=False)
 class BlockResult:
     """What became of one block. `solver` is "greedy" if time ran out before a backend saw it."""
 
@@ -49,6 +48,12 @@ class BlockResult:
     solver: str
     stop_reason: StopReason
     seconds: float
+
+    def __repr__(self) -> str:
+        return (
+            f"BlockResult({self.n_vertices:,} vertices, {self.n_edges:,} edges, {self.solver}: {self.stop_reason}, "
+            f"{self.seconds:.3f} s)"
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,11 +74,11 @@ class Result(Cut):
 
     @property
     def gap(self) -> float:
-        """(upper_bound - value) / upper_bound."""
-        return relative_gap(self.value, self.upper_bound)
+        """(upper_bound - value) / upper_bound, and 0 once the cut is optimal."""
+        return 0.0 if self.status is Status.OPTIMAL else relative_gap(self.value, self.upper_bound)
 
     def __repr__(self) -> str:
         return (
-            f"Result(value={self.value}, upper_bound={self.upper_bound}, status={self.status.value!r}, "
+            f"Result(value={shown(self.value)}, upper_bound={shown(self.upper_bound)}, status={self.status.value!r}, "
             f"stop_reason={self.stop_reason.value!r}, backend={self.backend!r}, seconds={self.timings.total:.3g})"
         )

@@ -1,6 +1,8 @@
 """The immutable, array-backed graph that every other module speaks."""
 
+import math
 from collections.abc import Hashable, Iterator, Sequence
+from fractions import Fraction
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
@@ -8,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from maxcut_bridge.errors import InputError, LimitError, unknown_name
+from maxcut_bridge.graph.rounding import exact_sum
 from maxcut_bridge.graph.traversal import adjacency
 from maxcut_bridge.graph.weights import as_weights
 
@@ -106,10 +109,17 @@ class Graph:
 
     def value(self, sides: NDArray[Any]) -> Any:
         """The weight of the cut given by an array with one side per vertex, in vertex order."""
-        crossing = sides[self.u] != sides[self.v]
         if self.is_integer:
-            return int(self.weights @ crossing)
-        return float(self.weights[crossing].sum(dtype=np.longdouble))
+            return int(self.weights @ (sides[self.u] != sides[self.v]))
+        return float(self.exact_value(sides))
+
+    def exact_value(self, sides: NDArray[Any]) -> Fraction:
+        return exact_sum(self.weights * (sides[self.u] != sides[self.v]))
+
+    def has_edges_of(self, other: "Graph") -> bool:
+        """Whether the two are the same graph, labels aside."""
+        pairs = (self.u, other.u), (self.v, other.v), (self.weights, other.weights)
+        return self.n_vertices == other.n_vertices and all(a is b or np.array_equal(a, b) for a, b in pairs)
 
     def adjacency(self) -> tuple[NDArray[np.int32], NDArray[np.int32], NDArray[np.int32]]:
         """(start, neighbour, edge): positions start[x]..start[x+1]-1 list x's neighbours and the edges to them."""
@@ -184,5 +194,16 @@ def _canonical(
         keys, weights = keys[order], weights[order]
     if not (distinct := keys[1:] != keys[:-1]).all():
         firsts = np.flatnonzero(np.r_[True, distinct])
-        keys, weights = keys[firsts], np.add.reduceat(weights, firsts)
+        keys, weights = keys[firsts], _sum_runs(weights, firsts)
     return (keys >> 32).astype(np.int32), keys.astype(np.int32), weights
+
+
+def _sum_runs(weights: NDArray[Any], firsts: NDArray[np.int64]) -> NDArray[Any]:
+    """The sum of each run of parallel edges. Large weights that cancel take no small one with them."""
+    sums = np.add.reduceat(weights, firsts)
+    if weights.dtype.kind == "f":
+        ends = np.r_[firsts[1:], len(weights)]
+        cancels = np.add.reduceat(np.abs(weights), firsts) / 1024 > np.abs(sums)
+        for run in np.flatnonzero(cancels & (ends - firsts > 2)):
+            sums[run] = math.fsum(weights[firsts[run] : ends[run]])
+    return sums

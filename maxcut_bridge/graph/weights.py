@@ -16,7 +16,7 @@ from maxcut_bridge.errors import InputError, LimitError
 MAX_TOTAL = 2**60
 _MAX_FLOAT_TOTAL = 1e300
 # Up to this total, a float64 holds every half-integer that a reduction can produce.
-_MAX_HALVABLE_TOTAL = 2**50
+MAX_HALVABLE_TOTAL = 2**50
 _TOO_LARGE = (
     "integer weights are limited to absolute values that sum to 2**60; "
     "divide them by a common factor, or pass them as floats"
@@ -85,7 +85,7 @@ class Scale:
 def to_fixed_point(weights: NDArray[Any], halves: bool) -> tuple[NDArray[np.int64], Scale]:
     """Integer weights and their scale. With `halves` they are doubled, where halves can be reported exactly."""
     if weights.dtype.kind == "i":
-        if halves and np.abs(weights).sum() <= _MAX_HALVABLE_TOTAL:
+        if halves and np.abs(weights).sum() <= MAX_HALVABLE_TOTAL:
             return weights * 2, Scale(Fraction(2))
         return weights, Scale(Fraction(1))
     amounts, scale = _as_decimals(weights) or _as_binary(weights)

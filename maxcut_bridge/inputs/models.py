@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Hashable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,17 @@ from maxcut_bridge.io.models import read_qubo
 from maxcut_bridge.quadratic import Qubo
 
 
-def as_qubo(model: Any) -> Qubo:
+def as_qubo(model: Any, maximize: bool | None = None) -> Qubo:
+    """`maximize=None` keeps the sense that the model or its file states, and otherwise minimises."""
+    if maximize is not None and not isinstance(maximize, bool | np.bool_):
+        raise InputError(f"maximize must be True, False or None, not {maximize!r}")
+    if isinstance(model, str | os.PathLike):
+        return read_qubo(model, maximize=maximize)
+    quadratic = _convert(model)
+    return quadratic if maximize in (None, quadratic.maximize) else replace(quadratic, maximize=bool(maximize))
+
+
+def _convert(model: Any) -> Qubo:
     if isinstance(model, Qubo):
         return model
     dimod, sparse = sys.modules.get("dimod"), sys.modules.get("scipy.sparse")
@@ -25,8 +36,6 @@ def as_qubo(model: Any) -> Qubo:
         return Qubo.of(
             labels, np.r_[diagonal, rows], np.r_[diagonal, columns], np.r_[linear, quadratic], offset, is_spin
         )
-    if isinstance(model, str | os.PathLike):
-        return read_qubo(model)
     if sparse and sparse.issparse(model):
         entries = model.tocoo()
         return Qubo.of(range(_side(entries)), entries.row, entries.col, entries.data, 0)

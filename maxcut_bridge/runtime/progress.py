@@ -10,23 +10,49 @@ from maxcut_bridge.errors import InputError
 
 
 def relative_gap(value: float, upper_bound: float) -> float:
-    return (upper_bound - value) / upper_bound if upper_bound > value and upper_bound > 0 else 0.0
+    """The distance over the larger size. Of a cut, that is the bound."""
+    return (upper_bound - value) / max(abs(value), abs(upper_bound)) if upper_bound > value else 0.0
+
+
+def shown(number: int | float) -> str:
+    """An int in full, and a float without the noise in its last digits."""
+    return str(number if isinstance(number, int) else float(f"{number:.12g}"))
 
 
 @dataclass(frozen=True)
 class Progress:
-    """A moment of a call. `value` and `upper_bound` are those of the input, and None while it is being reduced."""
+    """A moment of a call. `value` and `upper_bound` are those of the input, and None while it is being reduced.
+
+    Of a QUBO they describe its graph, and `energy` and `energy_bound` the model.
+    """
 
     seconds: float
     n_vertices: int
     value: int | float | None = None
     upper_bound: int | float | None = None
+    energy: int | float | None = None
+    energy_bound: int | float | None = None
+    is_proved: bool = False
+
+    @property
+    def gap(self) -> float | None:
+        """The gap that a result would have now."""
+        if self.value is None or self.upper_bound is None:
+            return None
+        if self.is_proved:
+            return 0.0
+        if self.energy is None or self.energy_bound is None:
+            return relative_gap(self.value, self.upper_bound)
+        return relative_gap(*sorted((self.energy, self.energy_bound)))
 
     def __str__(self) -> str:
         if self.value is None or self.upper_bound is None:
             return f"{self.seconds:.1f} s  reducing: {self.n_vertices:,} vertices left"
-        gap = relative_gap(self.value, self.upper_bound)
-        return f"{self.seconds:.1f} s  cut {self.value:.12g}  bound {self.upper_bound:.12g}  gap {gap:.2%}"
+        if self.energy is None or self.energy_bound is None:
+            state = f"cut {self.value:.12g}  bound {self.upper_bound:.12g}"
+        else:
+            state = f"energy {self.energy:.12g}  bound {self.energy_bound:.12g}"
+        return f"{self.seconds:.1f} s  {state}  gap {self.gap:.2%}"
 
 
 Listener = Callable[[Progress], object]

@@ -1,7 +1,9 @@
 """Making a job of each block, and entering what comes of it."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from maxcut_bridge.backend import Backend, Settings
 from maxcut_bridge.result import StopReason
@@ -24,13 +26,14 @@ class Blocks:
     def job(self, b: int, share: float) -> tuple[Job, int]:
         """The job, and the divisor of its weights."""
         graph, divisor = self.ledger.parts.block(b)
+        gauge = self.history.gauge
         job = Job(
             self.backend,
             self.settings,
             graph,
             self.ledger.parts.get_sides(b),
-            self.tolerances.to_stop(b, divisor),
-            float(divisor / self.history.scale.factor),
+            self.tolerances.grant(b, graph, divisor),
+            float(divisor * gauge.objective.cut_unit / gauge.factor),
             time.time() + self.clock.left(),
             share,
             self.clock,
@@ -45,9 +48,26 @@ class Blocks:
 
     def record(self, b: int, divisor: int, outcome: Outcome) -> None:
         self.ledger.book(b, divisor, outcome)
-        unmet = self.cut_short() if outcome.out_of_time else StopReason.HEURISTIC_FINISHED
-        self.ledger.report(b, outcome, self.tolerances.met(b, divisor, outcome.has_proved_bound) or unmet)
+        unmet = StopReason.HEURISTIC_FINISHED
+        if outcome.out_of_time:
+            unmet = self.cut_short()
+        elif self.backend.exact and outcome.has_proved_bound and self.tolerances.is_down_to_noise(b):
+            unmet = StopReason.PRECISION_LIMIT
+        self.ledger.report(b, outcome, self.tolerances.met(b, as_granted=True) or unmet)
         self.announce()
+
+    def reassess(self) -> np.ndarray:
+        """Judge each block by what is now known of the optimum, and return those that were let off too lightly."""
+        reports, again = self.ledger.reports, []
+        suffice = self.tolerances.suffice()
+        for b, report in reports.items():
+            reason = self.tolerances.met(b)
+            if not reason and not suffice and report.stop_reason in (StopReason.PROVED, StopReason.GAP_REACHED):
+                again.append(b)
+                reason = self.cut_short()
+            if reason and reason is not report.stop_reason:
+                reports[b] = replace(report, stop_reason=reason)
+        return np.array(again, np.int64)
 
     def cut_short(self) -> StopReason:
         return StopReason.INTERRUPTED if self.clock.interrupted else StopReason.TIME_LIMIT

@@ -13,9 +13,9 @@ from maxcut_bridge.solving.job import GRACE_SECONDS, POLL_SECONDS, Outcome
 from maxcut_bridge.solving.sharing import time_shares
 
 
-def run_blocks(blocks: Blocks, executor: Executor | None) -> None:
+def run_blocks(blocks: Blocks, executor: Executor | None, chosen: np.ndarray) -> None:
     """Small blocks go first, so that the time they leave unused passes to the large ones."""
-    order = np.argsort(blocks.ledger.parts.n_edges, kind="stable")
+    order = chosen[np.argsort(blocks.ledger.parts.n_edges[chosen], kind="stable")]
     if executor:
         _run_on(executor, blocks, order)
         return

@@ -1,29 +1,36 @@
 """Reporting a solve's cut and bound in the input's units, and remembering each improvement."""
 
-import math
+from dataclasses import replace
+from fractions import Fraction
 
-from maxcut_bridge.graph.weights import Scale
+from maxcut_bridge.graph.rounding import at_least, at_most, nearest
 from maxcut_bridge.runtime.clock import Clock
 from maxcut_bridge.runtime.progress import Listener, Progress
+from maxcut_bridge.solving.objective import Gauge
 
 
 class History:
-    def __init__(self, scale: Scale, is_integer: bool, n_vertices: int, clock: Clock, listener: Listener) -> None:
-        self.scale, self.is_integer, self.n_vertices = scale, is_integer, n_vertices
-        self.clock, self.listener = clock, listener
+    """Values are rounded down and bounds up, so that every moment encloses the optimum."""
+
+    def __init__(self, gauge: Gauge, n_vertices: int, clock: Clock, listener: Listener) -> None:
+        self.gauge, self.n_vertices, self.clock, self.listener = gauge, n_vertices, clock, listener
         self.moments: list[Progress] = []
+        self._amounts: tuple[int, int] | None = None
 
     def announce(self, value: int, bound: int) -> None:
-        moment = Progress(
-            self.clock.elapsed(), self.n_vertices, self.scale.number(value, self.is_integer), self.upper_bound(bound)
-        )
-        last = self.moments[-1] if self.moments else None
-        if not last or (last.value, last.upper_bound) != (moment.value, moment.upper_bound):
-            self.moments.append(moment)
-        self.listener(moment)
+        if self._amounts != (value, bound):
+            self._amounts, gauge, objective = (value, bound), self.gauge, self.gauge.objective
+            cut = at_most(gauge.least_cut(value) * objective.cut_unit, objective.cut_is_int)
+            moment = Progress(self.clock.elapsed(), self.n_vertices, cut, self.cut_bound(bound))
+            moment = objective.annotate(moment, gauge.least(value), gauge.most(bound))
+            if not self.moments or replace(self.moments[-1], seconds=moment.seconds) != moment:
+                self.moments.append(moment)
+                self.listener(moment)
+                return
+        self.listener(replace(self.moments[-1], seconds=self.clock.elapsed()))
 
-    def upper_bound(self, bound: int) -> int | float:
-        if self.is_integer:
-            return bound // self.scale.factor
-        plain = self.scale.number(bound, False)
-        return math.nextafter(plain + self.scale.error, math.inf) if self.scale.error else plain
+    def cut_value(self, exact: Fraction) -> int | float:
+        return nearest(exact * self.gauge.objective.cut_unit, self.gauge.objective.cut_is_int)
+
+    def cut_bound(self, bound: int) -> int | float:
+        return at_least(self.gauge.most_cut(bound) * self.gauge.objective.cut_unit, self.gauge.objective.cut_is_int)

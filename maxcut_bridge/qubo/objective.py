@@ -1,0 +1,60 @@
+"""A model's energy as the objective of a solve."""
+
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from maxcut_bridge.graph import Graph
+from maxcut_bridge.graph.rounding import at_least, at_most, exact_sum
+from maxcut_bridge.graph.sides import Sides
+from maxcut_bridge.graph.weights import Scale
+from maxcut_bridge.quadratic import Qubo
+from maxcut_bridge.result import Result
+from maxcut_bridge.runtime.progress import Progress
+from maxcut_bridge.solving.objective import Objective
+
+
+class Energy(Objective):
+    """An objective is maximised, so this is the energy times `model.sign`."""
+
+    noun = "coefficients"
+
+    def __init__(self, model: Qubo) -> None:
+        form = model.cut_form
+        super().__init__(form.graph)
+        self.model, self.coefficients = model, model.biases
+        self.constant, self.per_cut, self.error = model.sign * form.base, form.per_cut, form.error
+        self.cut_unit, self.step = form.unit, form.step
+
+    def worth(self, sides: Sides) -> Fraction:
+        return self.model.sign * self.model.exact_energy(self.model.values(sides))
+
+    @cached_property
+    def ceiling(self) -> Fraction:
+        model = self.model
+        gains = np.abs(model.biases) if model.is_spin else np.maximum(model.sign * model.biases, 0)
+        return model.sign * Fraction(model.offset) + exact_sum(gains)
+
+    def interval(self, value: Fraction, bound: Fraction) -> tuple[int | float, int | float]:
+        """The lower and the upper bound on the optimal energy."""
+        low, high = (value, bound) if self.model.maximize else (-bound, -value)
+        return at_most(low, self.model.is_integer), at_least(high, self.model.is_integer)
+
+    def annotate(self, moment: Progress, value: Fraction, bound: Fraction) -> Progress:
+        low, high = self.interval(value, bound)
+        energy, energy_bound = (low, high) if self.model.maximize else (high, low)
+        return replace(moment, energy=energy, energy_bound=energy_bound)
+
+    def in_model_units(self, result: Result) -> Result:
+        """The result, with the graph and the kernel weighed as the model is."""
+        if self.cut_is_int:
+            return result
+        exact, kernel = self.graph, result.kernel
+        graph = Graph(exact.n_vertices, exact.u, exact.v, Scale(1 / self.cut_unit).weights(exact.weights, False))
+        if kernel and kernel.form == "weighted":
+            error = at_least(self.error * self.cut_unit / self.per_cut)
+            scale = Scale(kernel.reduction.scale.factor / self.cut_unit, error)
+            kernel = replace(kernel, source=graph, reduction=replace(kernel.reduction, scale=scale))
+        return replace(result, graph=graph, kernel=kernel)

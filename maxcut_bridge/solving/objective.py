@@ -1,0 +1,87 @@
+"""What the caller maximises, and what the engine's integers prove about it. Nothing here rounds."""
+
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from maxcut_bridge.graph import Graph
+from maxcut_bridge.graph.rounding import exact_sum, scaling_error
+from maxcut_bridge.graph.sides import Sides
+from maxcut_bridge.graph.weights import Scale
+from maxcut_bridge.runtime.progress import Progress
+
+
+class Objective:
+    """`constant + per_cut * cut` of `graph`, within `error`. Here that is the cut itself.
+
+    `coefficients` are the caller's own numbers. Cuts are shown times `cut_unit`. Where the weights are integers,
+    every cut is a multiple of `step`.
+    """
+
+    noun = "weights"
+
+    def __init__(self, graph: Graph) -> None:
+        self.graph, self.coefficients = graph, graph.weights
+        self.constant = self.error = Fraction(0)
+        self.per_cut = self.cut_unit = Fraction(1)
+        self.step = 1
+
+    @property
+    def is_integer(self) -> bool:
+        """Whether a proof must be exact."""
+        return self.coefficients.dtype.kind == "i"
+
+    @property
+    def cut_is_int(self) -> bool:
+        return self.is_integer and self.cut_unit == 1
+
+    def worth(self, sides: Sides) -> Fraction:
+        return self.graph.exact_value(sides)
+
+    @cached_property
+    def ceiling(self) -> Fraction:
+        """The bound that holds term by term, and so needs no allowance for rounding."""
+        return exact_sum(np.maximum(self.coefficients, 0))
+
+    @cached_property
+    def span(self) -> Fraction:
+        """About the sum of the coefficients' sizes."""
+        return Fraction(np.abs(self.coefficients).sum().item())
+
+    @cached_property
+    def extremes(self) -> tuple[int | float, int | float]:
+        """The sizes of the smallest coefficient that is not 0, and of the largest."""
+        sizes = np.abs(self.coefficients[self.coefficients != 0])
+        return (sizes.min().item(), sizes.max().item()) if sizes.size else (0, 0)
+
+    def annotate(self, moment: Progress, value: Fraction, bound: Fraction) -> Progress:
+        """The moment, with the objective's value and bound if they are not the cut's."""
+        return moment
+
+
+class Gauge:
+    """Reads amounts, which are cuts in a reduction's integers, as cuts of the input and as the objective."""
+
+    def __init__(self, objective: Objective, scale: Scale) -> None:
+        self.objective, self.factor = objective, scale.factor
+        self.cut_error = scaling_error(objective.graph.weights, scale)
+        self.error = objective.error + objective.per_cut * self.cut_error
+        self.per_amount = objective.per_cut / scale.factor
+
+    def least_cut(self, amount: int) -> Fraction:
+        return amount / self.factor - self.cut_error
+
+    def most_cut(self, amount: int) -> Fraction:
+        if self.objective.graph.is_integer:
+            return Fraction(amount // (self.factor * self.objective.step) * self.objective.step)
+        return min(amount / self.factor + self.cut_error, self.objective.ceiling)
+
+    def least(self, amount: int) -> Fraction:
+        """What a cut of this amount is sure to be worth."""
+        return self.objective.constant + amount * self.per_amount - self.error
+
+    def most(self, amount: int) -> Fraction:
+        """What no cut is worth more than, if none has a larger amount."""
+        objective = self.objective
+        return min(objective.constant + objective.per_cut * self.most_cut(amount) + objective.error, objective.ceiling)

@@ -1,0 +1,64 @@
+"""The arguments of a solve, checked before any work starts."""
+
+from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import Any
+
+from maxcut_bridge.backend import Backend, Settings
+from maxcut_bridge.errors import InputError
+from maxcut_bridge.reduce import catalog
+from maxcut_bridge.registry import load_backend
+from maxcut_bridge.runtime.clock import check_count, check_number
+from maxcut_bridge.runtime.progress import Listener
+
+
+@dataclass(frozen=True)
+class Request:
+    backend: Backend
+    settings: Settings
+    kernelize: bool
+    rules: tuple[str, ...]
+    gap: float
+    progress: bool | Listener
+    executor: Executor | None
+
+    @classmethod
+    def checked(
+        cls,
+        backend: Any,
+        kernelize: bool,
+        *,
+        gap: float | None = None,
+        seed: int | None = None,
+        threads: int | None = None,
+        options: Mapping[str, Any] | None = None,
+        progress: bool | Listener = False,
+        executor: Executor | None = None,
+        rules: str | Iterable[str] = "all",
+    ) -> "Request":
+        gap = 0.0 if gap is None else check_number("gap", gap)
+        settings = check_settings(seed, threads, options)
+        names = catalog.select(rules)
+        if kernelize not in (True, False):
+            raise InputError(f"kernelize must be True or False, not {kernelize!r}; choose rules with rules=")
+        check_executor(executor)
+        solver = load_backend(backend)
+        solver.check_options(settings.options)
+        return cls(solver, settings, kernelize, names, gap, progress, executor)
+
+
+def check_executor(executor: object) -> None:
+    if executor is not None and not isinstance(executor, Executor):
+        raise InputError("executor must be a concurrent.futures.Executor; for Dask pass client.get_executor()")
+
+
+def check_settings(seed: int | None, threads: int | None, options: Mapping[str, Any] | None) -> Settings:
+    if options is not None and not isinstance(options, Mapping):
+        raise InputError(f"options must be a dictionary, not {options!r}")
+    return Settings(
+        # Solvers take seeds below 2**31.
+        0 if seed is None else check_count("seed", seed, 0) % (2**31 - 1),
+        1 if threads is None else check_count("threads", threads, 1),
+        dict(options or {}),
+    )

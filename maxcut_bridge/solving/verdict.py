@@ -1,0 +1,78 @@
+"""Checking a solve's answer on the input, and deciding what has been proved."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from maxcut_bridge.errors import BackendError
+from maxcut_bridge.graph.sides import Sides
+from maxcut_bridge.result import BlockResult, StopReason
+from maxcut_bridge.solving.blocks import Blocks
+from maxcut_bridge.solving.objective import Objective
+from maxcut_bridge.solving.sharing import PROOF_TOLERANCE
+
+_SETTLED = {StopReason.PROVED, StopReason.GAP_REACHED}
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`value` and `bound` are the objective's, and exact."""
+
+    value: Fraction
+    bound: Fraction
+    reason: StopReason
+    warning: str | None = None
+
+
+def best_of(objective: Objective, lifted: Sides, value: Fraction, start: Sides | None) -> tuple[Sides, Fraction]:
+    """The lifted cut, which is worth `value`, unless the empty cut or the caller's is better."""
+    best = lifted, value
+    for other in [0 * lifted] if start is None else [0 * lifted, start]:
+        if (worth := objective.worth(other)) > best[1]:
+            best = other, worth
+    return best
+
+
+def judge(value: Fraction, work: Blocks, blocks: tuple[BlockResult, ...], gap: float) -> Verdict:
+    gauge, ledger = work.history.gauge, work.ledger
+    bound = gauge.most(ledger.bound)
+    if value > bound:
+        raise BackendError(f"the backend's bound {float(bound)} is wrong: the lifted cut is worth {float(value)}")
+    least_size, most_size = max(value, -bound, Fraction(0)), max(-value, bound)
+    if bound - value <= _tolerance(gauge.objective, least_size, ledger.bound == ledger.value):
+        return Verdict(value, bound, StopReason.PROVED)
+    if work.clock.interrupted:
+        return Verdict(value, bound, StopReason.INTERRUPTED)
+    if (bound - value) / most_size <= gap:
+        return Verdict(value, bound, StopReason.GAP_REACHED)
+    reasons = {block.stop_reason for block in blocks} - _SETTLED
+    causes = StopReason.TIME_LIMIT, StopReason.HEURISTIC_FINISHED
+    reason = next((cause for cause in causes if cause in reasons), StopReason.PRECISION_LIMIT)
+    unsettled = (b for b, report in ledger.reports.items() if report.stop_reason not in _SETTLED)
+    warning = None
+    if gauge.error > _tolerance(gauge.objective, most_size, True) or not reasons:
+        warning = _too_wide(gauge.objective, "64-bit arithmetic", "")
+    elif StopReason.PRECISION_LIMIT in reasons or (
+        work.backend.exact and any(map(work.tolerances.is_past_floating_point, unsettled))
+    ):
+        warning = _too_wide(gauge.objective, "a floating-point solver", ", or use the backend cpsat or tree")
+    return Verdict(value, bound, reason, warning)
+
+
+def _tolerance(objective: Objective, size: Fraction, is_closed: bool) -> Fraction:
+    """How far from an optimum of this size "optimal" may be.
+
+    Only rounding may use all that is promised. A gap left by the search is not excused by a large constant, nor
+    by the smallest coefficient, which is itself a penalty where every cost was added to one.
+    """
+    if objective.is_integer:
+        return Fraction(0)
+    return PROOF_TOLERANCE * (max(size, Fraction(objective.extremes[0])) if is_closed else min(size, objective.span))
+
+
+def _too_wide(objective: Objective, means: str, advice: str) -> str:
+    smallest, largest = objective.extremes
+    return (
+        f"the {objective.noun} range from {smallest:.3g} to {largest:.3g} in size, and {means} cannot resolve the "
+        f"optimum finely enough for a proof; the answer and its bound are valid. Use smaller penalties or fewer "
+        f"digits{advice}"
+    )
