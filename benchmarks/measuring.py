@@ -1,0 +1,33 @@
+"""Timing a call, and printing Markdown tables row by row."""
+
+import gc
+import time
+from collections.abc import Callable
+from typing import Any
+
+
+def timed(action: Callable[[], Any], repeats: int) -> tuple[float, Any]:
+    """The shortest of several runs, and a result."""
+    seconds = []
+    for _ in range(repeats):
+        gc.collect()
+        began = time.perf_counter()
+        result = action()
+        seconds.append(time.perf_counter() - began)
+    return min(seconds), result
+
+
+def print_header(*cells: str) -> None:
+    print()
+    print_row(*cells)
+    print("|---|" + "---:|" * (len(cells) - 1))
+
+
+def print_row(*cells: object) -> None:
+    print("| " + " | ".join(map(_shown, cells)) + " |", flush=True)
+
+
+def _shown(cell: object) -> str:
+    if isinstance(cell, int | float):
+        return f"{cell:,}" if isinstance(cell, int) else f"{cell:,.10g}"
+    return "" if cell is None else str(cell)

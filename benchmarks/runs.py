@@ -1,0 +1,150 @@
+"""One solver on one case, checked against the case's known value."""
+
+import argparse
+import json
+import os
+import platform
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from cases import Case
+
+import maxcut_bridge
+from maxcut_bridge import Graph, LimitError, MaxCutError, Qubo, solve, solve_qubo
+from maxcut_bridge.registry import load_backend
+
+# What may follow a backend's name, and the keywords of `solve` that it stands for.
+VARIANTS: dict[str, dict[str, Any]] = {
+    "": {},
+    "whole": {"kernelize": False},
+    "textbook": {"kernelize": False, "options": {"formulation": "textbook"}},
+}
+
+
+@dataclass
+class Run:
+    """Values are in the case's own sense: `sign` is 1 where larger is better. `refusal` is a backend's own limit."""
+
+    case: str
+    method: str
+    seed: int
+    known: int | float | None
+    size: int
+    sign: int
+    left: int | None = None
+    value: int | float | None = None
+    bound: int | float | None = None
+    is_proved: bool = False
+    seconds: float | None = None
+    peak_bytes: int | None = None
+    refusal: str | None = None
+    fault: str | None = None
+    timings: dict[str, float] = field(default_factory=dict)
+    blocks: list[dict[str, Any]] = field(default_factory=list)
+    history: list[tuple[float, int | float]] = field(default_factory=list)
+
+    @property
+    def gap(self) -> str:
+        size = max(abs(self.value), abs(self.bound))
+        return "proved" if self.is_proved or not size else f"{100 * abs(self.bound - self.value) / size:.3g}%"
+
+    @property
+    def solvers(self) -> str:
+        counts = Counter(block["solver"] for block in self.blocks)
+        return ", ".join(name + f" ({count})" * (count > 1) for name, count in counts.items()) or "reduction"
+
+    def seconds_to(self, target: float) -> float | None:
+        return next((seconds for seconds, value in self.history if not exceeds(target, value, self.sign)), None)
+
+
+def exceeds(a: float, b: float, sign: int) -> bool:
+    """Whether a is better than b. Known decimal values are published to six places."""
+    tolerance = 0 if isinstance(a, int) and isinstance(b, int) else 1e-6 + 1e-9 * abs(a)
+    return sign * (a - b) > tolerance
+
+
+def add_solving_flags(command: argparse.ArgumentParser, methods: str | None, time_limit: float) -> None:
+    command.add_argument(
+        "--backends",
+        "-b",
+        type=_methods,
+        default=methods,
+        help="with commas. NAME/whole runs without a kernel, and NAME/textbook also with the plain MIP",
+    )
+    command.add_argument("--time-limit", "-t", type=float, help=f"seconds for each run; {time_limit} by default")
+    command.add_argument("--threads", type=int, default=1)
+    command.add_argument("--json", type=Path, metavar="FILE", help="also keep every run here, with its history")
+
+
+def _methods(text: str) -> list[str]:
+    for method in text.split(","):
+        if method.partition("/")[2] not in VARIANTS:
+            raise argparse.ArgumentTypeError(f"{method}: only whole or textbook may follow the /")
+    return text.split(",")
+
+
+def prepare(method: str) -> None:
+    """Keeps imports out of the times."""
+    load_backend(method.partition("/")[0]).prepare()
+
+
+def measure(case: Case, problem: Graph | Qubo, method: str, seed: int, offset: float = 0, **keywords: Any) -> Run:
+    """`problem` is the case, loaded, and `offset` is added to its values. The keywords go to `solve`."""
+    backend, _, variant = method.partition("/")
+    is_qubo = isinstance(problem, Qubo)
+    sign = -1 if is_qubo and not problem.maximize else 1
+    run = Run(case.name, method, seed, case.known, len(problem.labels), sign)
+    try:
+        prepare(method)
+        answer = (solve_qubo if is_qubo else solve)(problem, backend, seed=seed, **VARIANTS[variant], **keywords)
+    except LimitError as error:
+        run.refusal = str(error)
+        return run
+    except MaxCutError as error:
+        run.fault = str(error)
+        return run
+    cut = answer.cut if is_qubo else answer
+    run.value = offset + (answer.energy if is_qubo else answer.value)
+    run.bound = offset + (answer.upper_bound if sign > 0 else answer.lower_bound)
+    run.is_proved, run.seconds = answer.status == "optimal", answer.timings.total
+    run.left = cut.kernel and cut.kernel.graph.n_vertices
+    run.timings, run.blocks = asdict(answer.timings), list(map(asdict, cut.blocks))
+    moments = [(moment.seconds, moment.energy if is_qubo else moment.value) for moment in cut.history]
+    run.history = [(seconds, offset + value) for seconds, value in moments if value is not None]
+    run.history.append((run.seconds, run.value))
+    if case.known is not None and exceeds(case.known, run.bound, sign):
+        run.fault = f"the bound {run.bound} excludes the known value {case.known}"
+    elif case.is_proved and exceeds(run.value, case.known, sign):
+        run.fault = f"the value {run.value} passes the known optimum {case.known}"
+    return run
+
+
+def save(runs: Sequence[Run], arguments: argparse.Namespace) -> None:
+    if not arguments.json:
+        return
+    content = {
+        "version": maxcut_bridge.__version__,
+        "machine": f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}",
+        "arguments": vars(arguments),
+        "runs": list(map(asdict, runs)),
+    }
+    draft = arguments.json.with_name(f"{arguments.json.name}.partial")
+    draft.write_text(json.dumps(content, default=str) + "\n", encoding="utf-8")
+    draft.replace(arguments.json)
+
+
+def exit_if_wrong(runs: Sequence[Run]) -> None:
+    """Ends the program with status 1 if a run failed, or contradicts a known value or another run."""
+    faults = [f"{run.case}, {run.method}: {run.fault}" for run in runs if run.fault]
+    answered = [run for run in runs if run.value is not None]
+    faults += [
+        f"{run.case}: {run.method} found {run.value}, past the bound {other.bound} of {other.method}"
+        for run in answered
+        for other in answered
+        if run.case == other.case and exceeds(run.value, other.bound, run.sign)
+    ]
+    if faults:
+        raise SystemExit("\n".join(dict.fromkeys(faults)))
