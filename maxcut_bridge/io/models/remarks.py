@@ -23,6 +23,11 @@ def offset_and_scale(text: str, options: Options) -> tuple[int | float, int | fl
     return last("offset", _OFFSET, last("ObjectiveOffset", OBJECTIVE_OFFSET, 0)), last("scale", _SCALE, 1)
 
 
+def without_them(text: str) -> str:
+    """For a format in which other lines that begin with c are entries."""
+    return _SCALE.sub("", _OFFSET.sub("", text)) if "offset" in text or "scale" in text else text
+
+
 def says_spin(text: str) -> bool | None:
     """What dimod's `# vartype=` says, if it is there."""
     if "vartype" not in text or not (found := VARTYPE.search(text)):
