@@ -66,7 +66,8 @@ class Task:
         self.margin = float_margin(int(np.abs(graph.weights).sum()))
         self.build_seconds = 0.0
         self.solver: str | None = None
-        self.has_proved_bound = False
+        self.has_proved_bound = self.has_offered_cut = False
+        self.warnings: list[str] = []
         self._clock = Clock(seconds)
         self._lock = threading.Lock()
 
@@ -103,6 +104,7 @@ class Task:
                 raise BackendError(f"the backend's bound {self.bound} is wrong: a cut is worth {value}")
             if value >= self.value:
                 self.sides, self.value = checked, value
+            self.has_offered_cut = True
         return value
 
     def prove(self, bound: int | float) -> None:
@@ -122,6 +124,10 @@ class Task:
             raise BackendError(f"the backend returned the bound {bound}")
         whole = int(bound) if isinstance(bound, Integral) else math.floor(bound + self.margin)
         return whole - whole % self.step
+
+    def warn(self, message: str) -> None:
+        """Give the caller a `RuntimeWarning` when the task ends, in whatever thread or process it ran."""
+        self.warnings.append(message)
 
     @contextmanager
     def building(self) -> Iterator[None]:

@@ -5,6 +5,7 @@ import math
 import os
 import shutil
 import time
+import warnings
 
 import numpy as np
 import pytest
@@ -88,6 +89,13 @@ class Spinning(Backend):
 
     def solve(self, task):
         sum(range(10**15))
+
+
+class Grumbling(Backend):
+    def solve(self, task):
+        task.warn("through the task")
+        warnings.warn("from a library", UserWarning, stacklevel=1)
+        return Answer()
 
 
 class Lying(Backend):

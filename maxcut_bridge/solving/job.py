@@ -1,10 +1,15 @@
 """Running a backend on one block, so that neither it nor its solver can hold up the caller."""
 
 import atexit
+import contextvars
+import os
 import threading
 import time
+import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from contextlib import nullcontext
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from maxcut_bridge.backend import Answer, Backend, Settings, Task
 from maxcut_bridge.errors import BackendError, MaxCutError, one_line
@@ -18,6 +23,23 @@ _THREAD_NAME = "maxcut-bridge backend"
 
 
 @dataclass(frozen=True)
+class Notices:
+    """Warnings for the process `caller`. If they were raised in another, they are issued as they arrive."""
+
+    caller: int = 0
+    raised: tuple[tuple[str, type[Warning]], ...] = ()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        for message, category in self.raised if os.getpid() == self.caller else ():
+            try:
+                warnings.warn(message, category, stacklevel=1)
+            except Warning:
+                # A filter has made it an error, which here would break the executor's own thread.
+                warnings.showwarning(message, category, __file__, 0)
+
+
+@dataclass(frozen=True)
 class Outcome:
     sides: Sides
     value: int
@@ -27,6 +49,7 @@ class Outcome:
     out_of_time: bool
     seconds: float
     build_seconds: float
+    notices: Notices = Notices()
 
 
 @dataclass(frozen=True)
@@ -45,16 +68,34 @@ class Job:
     deadline: float
     share: float
     clock: Clock
+    caller: int = field(default_factory=os.getpid)
 
     def run(self, watch: Callable[[int, int], None] | None = None) -> Outcome:
         """`watch` is called with the value and the bound so far, from the calling thread."""
+        if os.getpid() == self.caller:
+            outcome, messages = self._run(watch)
+            for message in messages:
+                warnings.warn(message, RuntimeWarning, stacklevel=1)
+            return outcome
+        # Catching is process-wide, so it is unsafe where an executor runs jobs in several threads.
+        is_alone = threading.current_thread() is threading.main_thread()
+        with warnings.catch_warnings(record=True) if is_alone else nullcontext([]) as caught:
+            outcome, messages = self._run(watch)
+        raised = [(str(warning.message), _builtin(warning.category)) for warning in caught]
+        raised += [(message, RuntimeWarning) for message in messages]
+        return replace(outcome, notices=Notices(self.caller, tuple(raised)))
+
+    def _run(self, watch: Callable[[int, int], None] | None) -> tuple[Outcome, list[str]]:
         began = time.perf_counter()
         seconds = max(0.0, self.deadline - time.time()) * self.share
         task = Task(self.graph, self.sides, self.settings, seconds, self.tolerance, self.unit)
         replies: list[Answer | BaseException] = []
         # Solvers stay out of Python for long stretches. In a thread of their own they cannot delay Ctrl-C
         # or the time limit; and HiGHS, which fixes its thread count once per calling thread, starts afresh.
-        thread = threading.Thread(target=self._solve, args=(task, replies), name=_THREAD_NAME, daemon=True)
+        # The caller's context goes along, since from Python 3.14 it may hold the warning filters.
+        thread = threading.Thread(
+            target=contextvars.copy_context().run, args=(self._solve, task, replies), name=_THREAD_NAME, daemon=True
+        )
         try:
             thread.start()
             while thread.is_alive() and task.time_left() > 0 and not self.clock.interrupted:
@@ -70,8 +111,10 @@ class Job:
             raise answer
         if isinstance(answer, BaseException):
             raise BackendError(f"backend {self.backend.name!r} failed: {one_line(answer)}") from answer
+        if not (replies or task.has_offered_cut or task.settled or self.clock.interrupted):
+            task.warn(f"{self.backend.name} did not answer in time, so its answer is lost; raise time_limit")
         has_proved_bound = task.has_proved_bound
-        return Outcome(
+        outcome = Outcome(
             *task.best(),
             has_proved_bound,
             answer.solver or task.solver or self.backend.name,
@@ -79,6 +122,7 @@ class Job:
             time.perf_counter() - began,
             task.build_seconds,
         )
+        return outcome, list(task.warnings)
 
     def _solve(self, task: Task, replies: list[Answer | BaseException]) -> None:
         try:
@@ -92,6 +136,11 @@ class Job:
             replies.append(answer)
         except BaseException as error:
             replies.append(error)
+
+
+def _builtin(category: type[Warning]) -> type[Warning]:
+    """The nearest class that every process can unpickle."""
+    return next(base for base in category.__mro__ if base.__module__ == "builtins" and issubclass(base, Warning))
 
 
 def wait_for_backends(seconds: float) -> bool:
