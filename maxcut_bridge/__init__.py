@@ -14,6 +14,7 @@ from maxcut_bridge.isolation import Worker
 from maxcut_bridge.kernel import Kernel, kernelize
 from maxcut_bridge.quadratic import Qubo
 from maxcut_bridge.qubo import QuboResult, solve_qubo
+from maxcut_bridge.qubo.kernel import QuboKernel, kernelize_qubo, load_kernel
 from maxcut_bridge.reduce.catalog import PAPER_RULES, RULES
 from maxcut_bridge.registry import available_backends
 from maxcut_bridge.result import Result, Status, StopReason
@@ -38,6 +39,7 @@ __all__ = [
     "LimitError",
     "MaxCutError",
     "Qubo",
+    "QuboKernel",
     "QuboResult",
     "Result",
     "Status",
@@ -48,6 +50,8 @@ __all__ = [
     "compare",
     "cut_value",
     "kernelize",
+    "kernelize_qubo",
+    "load_kernel",
     "read_graph",
     "read_qubo",
     "solve",

@@ -1,16 +1,18 @@
 """Kernelization as a dimod composite."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from numbers import Number
 from typing import Any
 
 import dimod
 import numpy as np
 
-from maxcut_bridge.errors import InputError
-from maxcut_bridge.inputs.models import as_qubo
-from maxcut_bridge.kernel import Kernel, kernelize
-from maxcut_bridge.quadratic import Qubo
+from maxcut_bridge.errors import InputError, unknown_name
+from maxcut_bridge.graph import Graph
+from maxcut_bridge.graph.sides import sample_rows
+from maxcut_bridge.qubo.kernel import QuboKernel, kernelize_qubo
 from maxcut_bridge.reduce import catalog
+from maxcut_bridge.reduce.forms import FORMS
 
 
 class KernelizeComposite(dimod.ComposedSampler):
@@ -19,10 +21,12 @@ class KernelizeComposite(dimod.ComposedSampler):
     Lifting places the removed variables as well as it can, so the reads are not Boltzmann samples of the model.
     """
 
-    def __init__(self, child: dimod.Sampler, rules: str | Iterable[str] = "all") -> None:
+    def __init__(self, child: dimod.Sampler, rules: str | Iterable[str] = "all", form: str = "weighted") -> None:
         if not isinstance(child, dimod.Sampler):
             raise InputError(f"KernelizeComposite wraps a dimod sampler object, not {child!r}")
-        self._child, self.rules = child, catalog.select(rules)
+        if form not in FORMS:
+            raise unknown_name("form", form, FORMS)
+        self._child, self.rules, self.form = child, catalog.select(rules), form
 
     @property
     def children(self) -> list[dimod.Sampler]:
@@ -37,43 +41,79 @@ class KernelizeComposite(dimod.ComposedSampler):
         return {"child_properties": dict(self.child.properties)}
 
     def sample(self, bqm: dimod.BinaryQuadraticModel, **parameters: Any) -> dimod.SampleSet:
-        quadratic = as_qubo(bqm)
-        kernel = kernelize(quadratic.graph(), self.rules)
-        if kernel.interrupted:
+        """`parameters` go to the child; `initial_state` and `initial_states` are in the model's labels.
+
+        What the child's `info` may number by the kernel is moved to `info["kernel_info"]`, and
+        `info["kernel_labels"]` gives the model's label for each such number.
+        """
+        kernel = kernelize_qubo(bqm, self.rules, self.form)
+        if kernel.kernel.interrupted:
             raise KeyboardInterrupt
-        if kernel.graph.n_edges:
-            reads, vectors, info = self._sample_kernel(quadratic, kernel, parameters)
+        info: dict[str, Any] = {"kernel_variables": kernel.n_variables}
+        if kernel.kernel.reduction.graph.n_edges:
+            answer = self._ask_child(kernel, parameters | _starts(kernel, parameters))
+            reads = sample_rows(Graph(kernel.n_variables), answer, "the kernel")
+            vectors = {name: data for name, data in answer.data_vectors.items() if name != "energy"}
+            info = _sorted_info(answer.info, kernel) | info
         else:
             n_reads = self.remove_unknown_kwargs(**parameters).get("num_reads") or 1
-            reads, vectors, info = np.zeros((n_reads, kernel.graph.n_vertices), np.int8), {}, {}
-        samples = np.empty((len(reads), len(quadratic.labels)), np.int8)
+            reads, vectors = [np.zeros(kernel.n_variables, np.int8)] * n_reads, {}
+        labels = kernel.model.labels
+        samples = np.empty((len(reads), len(labels)), np.int8)
         for row, read in zip(samples, reads, strict=True):
-            row[:] = quadratic.values(kernel.lift(read).assignment)
-        info = info | {"kernel_variables": max(kernel.graph.n_vertices - 1, 0)}
-        return dimod.SampleSet.from_samples_bqm((samples, quadratic.labels), bqm, info=info, **vectors)
+            row[:] = kernel.lifted_values(read)
+        return dimod.SampleSet.from_samples_bqm((samples, labels), bqm, info=info, **vectors)
 
-    def _sample_kernel(
-        self, quadratic: Qubo, kernel: Kernel, parameters: dict[str, Any]
-    ) -> tuple[np.ndarray, dict[str, Any], dict[str, Any]]:
-        graph, model = kernel.graph, kernel.to_bqm("SPIN")
+    def _ask_child(self, kernel: QuboKernel, parameters: dict[str, Any]) -> dimod.SampleSet:
         # The child sees the model's own energies, so its temperatures keep their meaning.
-        model.scale(float(quadratic.energy_per_cut))
-        model.offset += quadratic.energy(quadratic.values(np.zeros(kernel.source.n_vertices, np.int8)))
-        # Any one vertex may be fixed. Fixing the busiest turns its couplers, which are hard to embed, into fields.
-        hub = int(np.bincount(np.r_[graph.u, graph.v]).argmax())
-        model.fix_variable(hub, 1)
-        if parameters.get("initial_states") is not None:
-            states, labels = dimod.as_samples(parameters["initial_states"])
-            sides = np.array([quadratic.sides(dict(zip(labels, state, strict=True))) for state in states])
-            kept = sides[:, kernel.reduction.vertices]
-            spins = np.where(kept == kept[:, [hub]], 1, -1).astype(np.int8)
-            free = np.delete(np.arange(graph.n_vertices), hub)
-            parameters = parameters | {"initial_states": (spins[:, free], free.tolist())}
-        answer = self.child.sample(model, **parameters)
-        reads = np.ones((len(answer), graph.n_vertices), np.int8)
-        reads[:, list(answer.variables)] = answer.record.sample
-        return (
-            reads,
-            {name: data for name, data in answer.data_vectors.items() if name != "energy"},
-            answer.info,
+        child, model = self.child, kernel.to_bqm("SPIN")
+        misfit = InputError(
+            f"{type(child).__name__} takes only models on its own graph, and the kernel has another; "
+            "wrap it in dwave.system.EmbeddingComposite: KernelizeComposite(EmbeddingComposite(sampler))"
         )
+        if isinstance(child, dimod.Structured) and not child.valid_bqm_graph(model):
+            raise misfit
+        try:
+            return child.sample(model, **parameters)
+        except dimod.exceptions.BinaryQuadraticModelStructureError as error:
+            # Most composites hide the structure of what they wrap.
+            raise misfit from error
+
+    def __repr__(self) -> str:
+        rules = "" if self.rules == catalog.RULES else f", rules={list(self.rules)}"
+        if self.rules == catalog.PAPER_RULES:
+            rules = ", rules='paper'"
+        form = "" if self.form == "weighted" else f", form={self.form!r}"
+        return f"KernelizeComposite({type(self.child).__name__}{rules}{form})"
+
+
+def _starts(kernel: QuboKernel, parameters: dict[str, Any]) -> dict[str, Any]:
+    """The starting states among the parameters, as spins of the kernel."""
+
+    def spins(samples: Any) -> np.ndarray:
+        states, labels = dimod.as_samples(samples)
+        reads = [kernel.restrict(dict(zip(labels, state, strict=True))) for state in states]
+        return 2 * np.array(reads, np.int8).reshape(len(reads), kernel.n_variables) - 1
+
+    starts: dict[str, Any] = {}
+    if parameters.get("initial_states") is not None:
+        starts["initial_states"] = spins(parameters["initial_states"]), list(range(kernel.n_variables))
+    if parameters.get("initial_state") is not None:
+        states = spins(parameters["initial_state"])
+        if len(states) != 1:
+            raise InputError(f"initial_state is one sample of the model, and this has {len(states)}")
+        starts["initial_state"] = dict(enumerate(states[0].tolist()))
+    return starts
+
+
+def _sorted_info(info: Mapping[str, Any], kernel: QuboKernel) -> dict[str, Any]:
+    plain = {key: value for key, value in info.items() if key == "beta_range" or _names_no_variable(value)}
+    numbered = {key: value for key, value in info.items() if key not in plain}
+    return plain | {"kernel_info": numbered, "kernel_labels": list(kernel.labels)} if numbered else plain
+
+
+def _names_no_variable(value: Any) -> bool:
+    """Numbers and text, alone or under names as in `timing`. A list, or keys that are numbers, may be by variable."""
+    if isinstance(value, Mapping):
+        return all(isinstance(key, str) and _names_no_variable(inner) for key, inner in value.items())
+    return value is None or isinstance(value, str | Number | np.generic)

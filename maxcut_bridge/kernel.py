@@ -1,7 +1,7 @@
 """`kernelize`, and the kernel it returns."""
 
+import math
 import os
-import sys
 import warnings
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
@@ -12,19 +12,25 @@ import numpy as np
 
 from maxcut_bridge.errors import InputError, unknown_name
 from maxcut_bridge.graph import Graph
-from maxcut_bridge.graph.sides import Cut, Sides, as_sides, sample_rows
+from maxcut_bridge.graph.reads import as_reads
+from maxcut_bridge.graph.sides import LiftedCut
 from maxcut_bridge.inputs.graphs import as_graph
 from maxcut_bridge.io.exports import export_format, export_kernel
-from maxcut_bridge.io.kernel_file import load_kernel, save_kernel
+from maxcut_bridge.io.kernel_file import read_kernel, save_kernel
+from maxcut_bridge.io.samples import read_samples
+from maxcut_bridge.io.text.source import Source
 from maxcut_bridge.reduce import catalog
+from maxcut_bridge.reduce.consistency import checked_lift
 from maxcut_bridge.reduce.engine import reduce_graph
 from maxcut_bridge.reduce.forms import FORMS, MAX_EXPANSION
-from maxcut_bridge.reduce.records import KernelRecord
+from maxcut_bridge.reduce.records import KernelRecord, StatsTable
 from maxcut_bridge.runtime.clock import Clock, check_count
 from maxcut_bridge.runtime.progress import Listener, Progress, reporting
 
 if TYPE_CHECKING:
     import dimod
+
+PauliTerm = tuple[str, list[int], float]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,25 +71,33 @@ class Kernel(KernelRecord):
         """1 - kernel vertices / input vertices."""
         return 1 - self.reduction.graph.n_vertices / max(self.source.n_vertices, 1)
 
-    def lift(self, sides: Any) -> Cut:
+    def lift(self, sides: Any, bit_order: str | None = None) -> LiftedCut:
         """A cut of the input worth at least the kernel cut plus the offset.
 
-        `sides` is a sequence or mapping over 0..k-1, of 0/1 or -1/+1. Of a `dimod.SampleSet`, every read is
-        lifted and the best is returned.
-        """
-        kernel = self.reduction.graph
-        dimod = sys.modules.get("dimod")
-        if not (dimod and isinstance(sides, dimod.SampleSet)):
-            return self._lift(as_sides(kernel, sides, "the kernel"))
-        rows = sample_rows(kernel, sides, "the kernel")
-        if not len(rows) and kernel.n_vertices:
-            raise InputError("the sample set holds no reads")
-        # Samplers answer an empty model with no reads.
-        return max(map(self._lift, rows if len(rows) else [np.zeros(0, np.int8)]), key=lambda cut: cut.value)
+        `sides` is a sequence or mapping over 0..k-1, of 0/1 or -1/+1, or a bit string. Of many reads, each is lifted
+        and the best is returned: a `dimod.SampleSet`, a list or 2-D array, or a dictionary of counts.
 
-    def _lift(self, sides: Sides) -> Cut:
-        lifted = self.reduction.lift(sides, self.source.n_vertices)
-        return Cut(self.source.value(lifted), lifted, self.source)
+        `bit_order` is "forward" (vertex 0 first) or "reversed" (vertex 0 last, as in Qiskit). Without it, bit strings
+        are tried both ways, and the result's `bit_order` says which won.
+        """
+        reads = as_reads(self.reduction.graph, sides)
+        best, order = reads.best(lambda read: checked_lift(self, read).value, bit_order)
+        cut = checked_lift(self, best)
+        return LiftedCut(cut.value, cut.assignment, self.source, order, len(reads))
+
+    def lift_file(self, path: Source, bit_order: str | None = None, *, encoding: str | None = None) -> LiftedCut:
+        """`lift` the samples in a file, or in standard input for "-". docs/annealers.md lists the forms."""
+        return self.lift(read_samples(path, self.reduction.graph, encoding), bit_order)
+
+    def pauli_terms(self) -> list[PauliTerm]:
+        """The Hamiltonian -(kernel cut + offset), for `SparsePauliOp.from_sparse_list(terms, k)`.
+
+        Qubit i is vertex i. The last term is the constant.
+        """
+        self._warn_if_doubles_round()
+        graph, halves = self.graph, (self.graph.weights / 2).tolist()
+        edges = zip(graph.u.tolist(), graph.v.tolist(), halves, strict=True)
+        return [*(("ZZ", [u, v], half) for u, v, half in edges), ("", [], -math.fsum([*halves, self.offset]))]
 
     def to_bqm(self, vartype: Any = "SPIN") -> "dimod.BinaryQuadraticModel":
         """A model over 0..k-1 whose energy is -(kernel cut + offset)."""
@@ -112,13 +126,18 @@ class Kernel(KernelRecord):
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Kernel":
-        return cls(**vars(load_kernel(path)))
+        """Open a saved kernel of a graph, and check that its parts agree."""
+        kernel, model = read_kernel(path)
+        if model is not None:
+            raise InputError(f"{path} holds the kernel of a QUBO, not of a graph; open it with QuboKernel.load")
+        return cls(**vars(kernel))
 
     def __repr__(self) -> str:
         kernel = self.reduction.graph
+        offset = self.offset if self.source.is_integer else f"{self.offset:.10g}"
         return (
             f"Kernel({kernel.n_vertices:,} of {self.source.n_vertices:,} vertices, "
-            f"{kernel.n_edges:,} of {self.source.n_edges:,} edges, offset {self.offset}"
+            f"{kernel.n_edges:,} of {self.source.n_edges:,} edges, offset {offset}"
             f"{'' if self.complete else ', partly reduced'})"
         )
 
@@ -145,7 +164,15 @@ def kernelize(
     max_expansion = check_count("max_expansion", max_expansion, 0)
     graph = as_graph(G, weight)
     with reporting(progress) as listener, clock.catching_interrupt():
-        return reduce_until(clock.limit, clock, listener, graph, names, form, max_expansion)
+        kernel = reduce_until(clock.limit, clock, listener, graph, names, form, max_expansion)
+    if (size := kernel.reduction.graph.n_vertices) > graph.n_vertices:
+        warnings.warn(
+            f"the {form} form makes the kernel larger than the input, {size:,} vertices from {graph.n_vertices:,}, "
+            "because each unit of weight becomes a path; the weighted form never adds a vertex",
+            RuntimeWarning,
+            stacklevel=2,
+        )
+    return kernel
 
 
 def reduce_until(
@@ -164,4 +191,5 @@ def reduce_until(
     began = clock.elapsed()
     reduction, stats, complete = reduce_graph(graph, rules, form, max_expansion, should_stop)
     listener(Progress(clock.elapsed(), reduction.graph.n_vertices))
-    return Kernel(graph, reduction, form, stats, clock.elapsed() - began, complete, interrupted=clock.interrupted)
+    seconds = clock.elapsed() - began
+    return Kernel(graph, reduction, form, StatsTable(stats), seconds, complete, interrupted=clock.interrupted)

@@ -35,6 +35,14 @@ class Cut:
         return set(compress(labels, (1 - self.assignment).tolist())), set(compress(labels, self.assignment.tolist()))
 
 
+@dataclass(frozen=True, eq=False)
+class LiftedCut(Cut):
+    """The best of `n_reads` lifted reads. `bit_order` is how it was read, or None if it named its vertices."""
+
+    bit_order: str | None = None
+    n_reads: int = 1
+
+
 def as_sides(graph: Graph, cut: Any, what: str = "the graph") -> Sides:
     """A new 0/1 array in vertex order.
 

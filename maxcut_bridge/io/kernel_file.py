@@ -1,10 +1,11 @@
-"""A saved kernel: a zip archive of JSON and raw arrays. docs/formats.md specifies it."""
+"""A saved kernel: a zip archive of JSON and raw arrays. docs/kernel-files.md specifies it."""
 
+import hashlib
 import json
 import math
 import os
 import zipfile
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import asdict
 from fractions import Fraction
 from numbers import Integral
@@ -16,22 +17,27 @@ import numpy as np
 from maxcut_bridge.errors import InputError, MaxCutError, one_line
 from maxcut_bridge.graph import Graph
 from maxcut_bridge.graph.weights import Scale
-from maxcut_bridge.reduce import trail
-from maxcut_bridge.reduce.forms import FORMS
-from maxcut_bridge.reduce.records import KernelRecord, Reduction, RuleStats
+from maxcut_bridge.quadratic import Qubo
+from maxcut_bridge.reduce.consistency import check_by_lifting, check_structure, require
+from maxcut_bridge.reduce.records import KernelRecord, Reduction, RuleStats, StatsTable
 from maxcut_bridge.runtime.files import replacing
 
 FORMAT = "maxcut-bridge kernel"
-VERSION = 1
+# A file has the lowest version that can hold it, so that older releases open all they can.
+GRAPH_VERSION = 1
+QUBO_VERSION = 2
 # Members are stored, not compressed. This allows for an archive that someone has zipped again.
 _MAX_INFLATION = 2**30
+_DIGESTED = ("form", "input_vertices", "integer_weights", "kernel_vertices", "offset", "scale", "rounding_error")
+_DIGESTED_OF_MODEL = ("vartype", "maximize", "offset", "integer_biases")
 
 
-def save_kernel(kernel: KernelRecord, path: str | os.PathLike[str]) -> None:
-    source, reduction, labels = kernel.source, kernel.reduction, kernel.source.labels
-    header = {
+def save_kernel(kernel: KernelRecord, path: str | os.PathLike[str], model: Qubo | None = None) -> None:
+    """With `model`, `kernel` is that of the model's graph."""
+    source, reduction = kernel.source, kernel.reduction
+    header: dict[str, Any] = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": GRAPH_VERSION if model is None else QUBO_VERSION,
         "form": kernel.form,
         "complete": kernel.complete,
         "interrupted": kernel.interrupted,
@@ -43,7 +49,7 @@ def save_kernel(kernel: KernelRecord, path: str | os.PathLike[str]) -> None:
         "offset": reduction.offset,
         "scale": reduction.scale.factor.as_integer_ratio(),
         "rounding_error": reduction.scale.error,
-        "labels": labels.start if isinstance(labels, range) and labels.step == 1 else list(map(_plain, labels)),
+        "labels": _stored_labels(source.labels),
     }
     arrays = {
         "input_u": source.u,
@@ -56,13 +62,26 @@ def save_kernel(kernel: KernelRecord, path: str | os.PathLike[str]) -> None:
         "trail_vertices": reduction.trail_vertices,
         "trail_numbers": reduction.trail_numbers,
     }
+    if model is not None:
+        header["model"] = {
+            "vartype": model.vartype,
+            "maximize": bool(model.maximize),
+            "offset": model.offset,
+            "integer_biases": model.biases.dtype.kind == "i",
+            "dialect": model.dialect,
+            "labels": _stored_labels(model.labels),
+        }
+        arrays |= {"model_rows": model.rows, "model_columns": model.columns, "model_biases": model.biases}
+    arrays = {name: np.ascontiguousarray(arrays[name], kind) for name, kind in _array_types(header).items()}
+    header["digest"] = _digest(header, arrays)
     with replacing(path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
         archive.writestr(zipfile.ZipInfo("header.json"), json.dumps(header))
-        for name, kind in _array_types(source.is_integer).items():
-            archive.writestr(zipfile.ZipInfo(name), arrays[name].astype(kind, copy=False).tobytes())
+        for name, array in arrays.items():
+            archive.writestr(zipfile.ZipInfo(name), array.tobytes())
 
 
-def load_kernel(path: str | os.PathLike[str]) -> KernelRecord:
+def read_kernel(path: str | os.PathLike[str]) -> tuple[KernelRecord, Qubo | None]:
+    """The checked content of a file: a kernel, and the model whose graph it was made of, if any."""
     try:
         file = Path(path).open("rb")  # noqa: SIM115
     except (OSError, TypeError, ValueError) as error:
@@ -71,11 +90,11 @@ def load_kernel(path: str | os.PathLike[str]) -> KernelRecord:
         try:
             with zipfile.ZipFile(file) as archive:
                 size = sum(member.file_size for member in archive.infolist())
-                _require(size <= os.fstat(file.fileno()).st_size + _MAX_INFLATION, "it unpacks to far too much")
+                require(size <= os.fstat(file.fileno()).st_size + _MAX_INFLATION, "it unpacks to far too much")
                 header = json.loads(archive.read("header.json"))
-                _require(header["format"] == FORMAT, "it holds something else")
-                if header["version"] == VERSION:
-                    return _read_version_1(archive, header)
+                require(header["format"] == FORMAT, "it holds something else")
+                if header["version"] == GRAPH_VERSION or (header["version"] == QUBO_VERSION and "model" in header):
+                    return _read(archive, header)
         # Damage surfaces from zipfile, json and NumPy as nearly any exception.
         except Exception as error:
             cause = error if isinstance(error, MaxCutError | zipfile.BadZipFile) else one_line(error)
@@ -83,55 +102,75 @@ def load_kernel(path: str | os.PathLike[str]) -> KernelRecord:
                 f"{path} is damaged, or is not a saved kernel ({cause}); make one with kernelize"
             ) from None
     raise InputError(
-        f"{path} has format version {header['version']!r}, and this release reads version {VERSION}; "
-        "upgrade maxcut-bridge"
+        f"{path} has format version {header['version']!r}, and this release reads version {GRAPH_VERSION} for graphs "
+        f"and {QUBO_VERSION} for QUBOs; upgrade maxcut-bridge"
     )
 
 
-def _array_types(integer_weights: bool) -> dict[str, str]:
-    return {
+def _array_types(header: dict[str, Any]) -> dict[str, str]:
+    types = {
         **dict.fromkeys(("input_u", "input_v", "kernel_u", "kernel_v", "kernel_origins", "trail_vertices"), "<i4"),
         **dict.fromkeys(("kernel_weights", "trail_numbers"), "<i8"),
-        "input_weights": "<i8" if integer_weights else "<f8",
+        "input_weights": "<i8" if header["integer_weights"] else "<f8",
     }
+    if "model" in header:
+        biases = "<i8" if header["model"]["integer_biases"] else "<f8"
+        types |= {"model_rows": "<i4", "model_columns": "<i4", "model_biases": biases}
+    return types
 
 
-def _read_version_1(archive: zipfile.ZipFile, header: dict[str, Any]) -> KernelRecord:
-    arrays = {
-        name: np.frombuffer(archive.read(name), kind).astype(kind[1:])
-        for name, kind in _array_types(header["integer_weights"]).items()
-    }
-    n, names = header["input_vertices"], header["labels"]
-    labels = range(names, names + n) if isinstance(names, int) else list(map(_hashable, names))
-    source = Graph(n, arrays["input_u"], arrays["input_v"], arrays["input_weights"], labels)
+def _digest(header: dict[str, Any], arrays: dict[str, Any]) -> str:
+    """The archive checks each member alone. This ties together all that a value depends on."""
+    facts = [header[key] for key in _DIGESTED]
+    if "model" in header:
+        facts += [header["model"][key] for key in _DIGESTED_OF_MODEL]
+    digest = hashlib.sha256(json.dumps(facts).encode())
+    for name in sorted(arrays):
+        digest.update(hashlib.sha256(arrays[name]).digest())
+    return digest.hexdigest()
+
+
+def _read(archive: zipfile.ZipFile, header: dict[str, Any]) -> tuple[KernelRecord, Qubo | None]:
+    stored = {name: np.frombuffer(archive.read(name), kind) for name, kind in _array_types(header).items()}
+    arrays = {name: array.astype(array.dtype.name) for name, array in stored.items()}
+    n = header["input_vertices"]
+    source = Graph(n, arrays["input_u"], arrays["input_v"], arrays["input_weights"], _labels(header["labels"], n))
     graph = Graph(header["kernel_vertices"], arrays["kernel_u"], arrays["kernel_v"], arrays["kernel_weights"])
-    origins, steps = arrays["kernel_origins"], (arrays["trail_vertices"], arrays["trail_numbers"])
+    steps = arrays["trail_vertices"], arrays["trail_numbers"]
     scale = Scale(Fraction(*header["scale"]), float(header["rounding_error"]))
-    _require(header["form"] in FORMS and isinstance(header["offset"], int), "its header is not valid")
-    _require(scale.factor > 0 and 0 <= scale.error < math.inf, "its scale is not valid")
-    _require(
-        len(np.unique(origins)) == len(origins) <= graph.n_vertices and ((origins >= 0) & (origins < n)).all(),
-        "its vertices are not the input's",
-    )
-    _require(trail.is_well_formed(*steps, n), "its lifting data is not valid")
     kernel = KernelRecord(
         source,
-        Reduction(graph, header["offset"], scale, origins, *steps),
+        Reduction(graph, header["offset"], scale, arrays["kernel_origins"], *steps),
         header["form"],
-        {name: RuleStats(**stats) for name, stats in header["stats"].items()},
+        StatsTable({name: RuleStats(**stats) for name, stats in header["stats"].items()}),
         float(header["seconds"]),
         bool(header["complete"]),
         interrupted=bool(header["interrupted"]),
     )
-    noise = 0 if source.is_integer else scale.error + 1e-9 * np.abs(source.weights).sum()
-    lifted = source.value(kernel.reduction.lift(np.zeros(graph.n_vertices, np.int8), n))
-    _require(lifted >= scale.number(header["offset"], source.is_integer) - noise, "its offset does not fit")
-    return kernel
+    check_structure(kernel)
+    if "digest" in header or "model" in header:
+        require(header["digest"] == _digest(header, stored), "its parts disagree: one was changed after it was saved")
+    else:
+        check_by_lifting(kernel)
+    return kernel, _model(header["model"], arrays, n - 1) if "model" in header else None
 
 
-def _require(holds: object, otherwise: str) -> None:
-    if not holds:
-        raise InputError(otherwise)
+def _model(facts: dict[str, Any], arrays: dict[str, Any], n: int) -> Qubo:
+    labels = _labels(facts["labels"], n)
+    require(len(labels) == n and (isinstance(labels, range) or len(set(labels)) == n), "its labels are not the model's")
+    rows, columns = (arrays[name].astype(np.int64) for name in ("model_rows", "model_columns"))
+    is_spin = facts["vartype"] == "SPIN"
+    return Qubo(
+        labels, rows, columns, arrays["model_biases"], facts["offset"], is_spin, facts["maximize"], facts["dialect"]
+    )
+
+
+def _stored_labels(labels: Sequence[Hashable]) -> int | list[Any]:
+    return labels.start if isinstance(labels, range) and labels.step == 1 else list(map(_plain, labels))
+
+
+def _labels(stored: int | list[Any], n: int) -> Sequence[Hashable]:
+    return range(stored, stored + n) if isinstance(stored, int) else list(map(_hashable, stored))
 
 
 def _plain(label: Hashable) -> Any:
@@ -141,7 +180,7 @@ def _plain(label: Hashable) -> Any:
         return label
     if isinstance(label, Integral):
         return int(label)
-    raise InputError(f"cannot save the label {label!r}; relabel the graph with ints, floats, strings or tuples of them")
+    raise InputError(f"cannot save the label {label!r}; relabel with ints, floats, strings or tuples of them")
 
 
 def _hashable(label: Any) -> Hashable:

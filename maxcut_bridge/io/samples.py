@@ -2,91 +2,132 @@
 
 import json
 import re
+from contextlib import suppress
+from itertools import dropwhile
 from typing import Any
 
 from maxcut_bridge.errors import InputError, one_line
 from maxcut_bridge.graph import Graph
-from maxcut_bridge.graph.sides import Sides, as_sides, sample_rows
+from maxcut_bridge.graph.reads import BIT_STRING, Reads, as_reads, is_counts
 from maxcut_bridge.io.text.lines import Row, Table, find_separator, is_wordy
-from maxcut_bridge.io.text.source import Source, naming, read_text
+from maxcut_bridge.io.text.numerals import NUMERAL
+from maxcut_bridge.io.text.source import Content, Source, naming, read_content
 
-_WHAT = "the kernel"
-_VARIABLE = re.compile(r"x?(\d{1,10})")
+_VARIABLE = re.compile(r"[xX]?(\d{1,10})")
 _SOLUTION_LINE = re.compile(r"^[ \t]*(?:\d+[ \t]+)?x(\d{1,10})[ \t][ \t*]*([-+]?\d\S*)", re.MULTILINE)
+_JSON_START = re.compile(r"""^\s*(?:\{\s*["'}]|\[\s*(?:[-\d"'{\[\]]|true|false))""", re.MULTILINE)
+_DAMAGED_BITS = re.compile(r"(?=.{4})[01]*[^01][01]*")
+_MAX_TITLES = 20
 
 
-def read_samples(path: Source, kernel: Graph) -> list[Sides]:
-    """Each read in the file, as sides of the kernel's vertices. docs/annealers.md lists the forms."""
-    text = read_text(path)
+def read_samples(path: Source, kernel: Graph, encoding: str | None = None, anchored: bool = False) -> Reads:
+    """The reads in the file, as sides of the kernel's vertices. docs/annealers.md lists the forms."""
+    content, n = read_content(path), kernel.n_vertices
     with naming(path):
-        if text.lstrip().startswith(("{", "[")):
-            reads = _from_json(text, kernel)
+        text = _text(content, encoding)
+        start = _JSON_START.search(text)
+        if start and text.count("\n", 0, start.start()) < _MAX_TITLES:
+            samples = _from_json(text[start.start() :], n)
         else:
-            reads = [as_sides(kernel, read, _WHAT) for read in _from_text(text, kernel.n_vertices)]
-        if not reads and kernel.n_vertices:
+            samples = _from_text(text, n)
+        if n and not len(samples):
             raise InputError("there are no samples in it")
-    return reads or [as_sides(kernel, [])]
+        return as_reads(kernel, samples, anchored)
 
 
-def _from_json(text: str, kernel: Graph) -> list[Sides]:
+def _text(content: Content, encoding: str | None) -> str:
     try:
-        content = json.loads(text)
+        return content.text(encoding)
+    except InputError:
+        if encoding is None:
+            # Sides are ASCII, so the code page of titles and notes does not matter.
+            with suppress(InputError):
+                return content.text("latin-1")
+        raise
+
+
+def _from_json(text: str, n: int) -> Any:
+    try:
+        # Counts are often saved as Python prints them.
+        content = json.loads(text if '"' in text else text.replace("'", '"'))
         if isinstance(content, dict) and content.get("type") == "SampleSet":
             import dimod
 
-            content = dimod.SampleSet.from_serializable(content)
+            return dimod.SampleSet.from_serializable(content)
     except Exception as error:
         raise InputError(f"this is not valid JSON of samples: {one_line(error)}") from None
-    if not isinstance(content, dict | list):
-        return sample_rows(kernel, content, _WHAT)
-    is_many = isinstance(content, list) and all(isinstance(read, dict | list) for read in content)
-    return [
-        as_sides(
-            kernel,
-            _by_vertex(list(read.items()), kernel.n_vertices) if isinstance(read, dict) else read,
-            _WHAT,
-        )
-        for read in (content if is_many else [content])
-    ]
+    if isinstance(content, list) and len(content) == 1 and is_counts(content[0]):
+        content = content[0]
+    if isinstance(content, dict):
+        return content if is_counts(content) else _by_vertex(list(content.items()), n)
+    return [_by_vertex(list(read.items()), n) if isinstance(read, dict) else read for read in content]
 
 
-def _from_text(text: str, n: int) -> list[Any]:
+def _from_text(text: str, n: int) -> Any:
     if solution := _SOLUTION_LINE.findall(text):
         # Solvers that state an objective may leave out zeros, and may list duals after the values.
         zeros = dict.fromkeys(range(n), 0) if "objective" in text.lower() else {}
         return [zeros | {int(vertex): _number(value, None) for vertex, value in reversed(solution)}]
     rows = list(Table(text, find_separator(text)).rows())
-    if rows and (columns := _vertex_columns(rows[0])):
-        names = [rows[0].cells[j] for j in columns]
-        if short := next((row for row in rows[1:] if len(row.cells) <= columns[-1]), None):
-            raise InputError(f"line {short.line} has fewer values than the header has names")
-        reads = ([_number(row.cells[j], row.line) for j in columns] for row in rows[1:])
-        return [_by_vertex(list(zip(names, read, strict=True)), n) for read in reads]
+    for index, row in enumerate(rows[:_MAX_TITLES]):
+        if columns := _vertex_columns(row, n):
+            return _from_table(row, columns, rows[index + 1 :], n)
+        if not _is_title(row):
+            break
     if not n and rows and any(map(is_wordy, rows[0].cells)):
         return []
-    if rows and all(map(is_wordy, rows[0].cells)):
-        rows = rows[1:]
+    rows = list(dropwhile(_is_title, rows))
+    if n > 2 and rows and all(len(row.cells) == 2 and _is_bits(row.cells[0], n) for row in rows):
+        counts: dict[str, float] = {}
+        for line, (bits, count) in rows:
+            counts[bits] = counts.get(bits, 0) + _float(count, line, "a count")
+        return counts
     if len(rows) == n != 1 and all(len(row.cells) == 1 and len(row.cells[0]) != n for row in rows):
-        return [[_number(row.cells[0], row.line) for row in rows]]
-    if len(rows) == n != 2 and all(len(row.cells) == 2 for row in rows):
+        return [{vertex: _number(row.cells[0], row.line) for vertex, row in enumerate(rows)}]
+    if len(rows) >= n != 2 and rows and all(len(row.cells) == 2 for row in rows):
         return [_by_vertex([(row.cells[0], _number(row.cells[1], row.line)) for row in rows], n)]
     return [_read_in_row(row, n) for row in rows]
 
 
-def _vertex_columns(header: Row) -> list[int]:
+def _is_bits(cell: str, n: int) -> bool:
+    return bool(BIT_STRING.fullmatch(cell)) and (len(cell.replace(" ", "")) == n or cell.startswith("0x"))
+
+
+def _is_title(row: Row) -> bool:
+    """A row that is mostly numbers is a damaged read, and must not be skipped."""
+    cells = [cell for cell in row.cells if cell]
+    is_value = [any(kind.fullmatch(cell) for kind in (NUMERAL, BIT_STRING, _DAMAGED_BITS, _VARIABLE)) for cell in cells]
+    return 2 * sum(is_value) <= len(cells) or (len(cells) < 6 and not is_value[0])
+
+
+def _vertex_columns(header: Row, n: int) -> list[int]:
     """The columns that a header names by vertex, or none if the row is no such header."""
     columns = [j for j, cell in enumerate(header.cells) if _VARIABLE.fullmatch(cell)]
-    names = {header.cells[j] for j in columns}
-    return columns if len(names) == len(columns) > (0 if any(map(is_wordy, header.cells)) else 2) else []
+    numbers = sorted(int(header.cells[j].lstrip("xX")) for j in columns)
+    # A title such as "Run 1" holds numbers too, and so does a read of two vertices.
+    if not numbers or numbers[0] > 1 or numbers != list(range(numbers[0], numbers[0] + len(numbers))):
+        return []
+    return columns if len(columns) > 2 or (len(columns) == n and any(map(is_wordy, header.cells))) else []
 
 
-def _read_in_row(row: Row, n: int) -> list[float]:
+def _from_table(header: Row, columns: list[int], rows: list[Row], n: int) -> list[dict[Any, Any]]:
+    names = [header.cells[j] for j in columns]
+    # Files that were joined repeat their header.
+    rows = [row for row in rows if row.cells != header.cells]
+    if short := next((row for row in rows if len(row.cells) <= columns[-1]), None):
+        raise InputError(f"line {short.line} has fewer values than the header has names")
+    reads = ([_number(row.cells[j], row.line) for j in columns] for row in rows)
+    return [_by_vertex(list(zip(names, read, strict=True)), n) for read in reads]
+
+
+def _read_in_row(row: Row, n: int) -> str | list[float]:
     cells = row.cells
-    if len(cells) == 1 and re.fullmatch(r"[01]+|[-+]+", cells[0]):
-        cells = ["1" if sign in "1+" else "0" for sign in cells[0]]
+    if len(cells) < n + (n == 1) and _is_bits(bits := " ".join(cells), n):
+        return bits
     if len(cells) != n:
+        found = len(cells[0]) if len(cells) == 1 and BIT_STRING.fullmatch(cells[0]) else len(cells)
         raise InputError(
-            f"line {row.line} has {len(cells)} values, and the kernel has {n} vertices; "
+            f"line {row.line} has {found} values, and the kernel has {n} variables; "
             "check that the samples were made from this kernel"
         )
     return [_number(cell, row.line) for cell in cells]
@@ -101,8 +142,12 @@ def _by_vertex(pairs: list[tuple[str, Any]], n: int) -> dict[Any, Any]:
 
 
 def _number(cell: str, line: int | None) -> float:
+    # MIP solvers miss 0 and 1 by their tolerance.
+    return round(_float(cell, line, "a side"), 4)
+
+
+def _float(cell: str, line: int | None, meaning: str) -> float:
     try:
-        # MIP solvers miss 0 and 1 by their tolerance.
-        return round(float(cell), 4)
+        return float(cell.replace("\u2212", "-").replace(",", "."))
     except ValueError:
-        raise InputError(f"{f'line {line}: ' if line else ''}{cell[:40]!r} is not a side") from None
+        raise InputError(f"{f'line {line}: ' if line else ''}{cell[:40]!r} is not {meaning}") from None

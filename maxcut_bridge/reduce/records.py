@@ -20,6 +20,31 @@ class RuleStats:
     edges_removed: int = 0
     seconds: float = 0.0
 
+    def __repr__(self) -> str:
+        return (
+            f"RuleStats(applications={self.applications}, vertices_removed={self.vertices_removed}, "
+            f"edges_removed={self.edges_removed}, seconds={self.seconds:.3g})"
+        )
+
+
+class StatsTable(dict[str, RuleStats]):
+    """`RuleStats` by rule, which print as a table of the rules that applied."""
+
+    def __repr__(self) -> str:
+        rows = [
+            (name, f"{did.applications:,}", f"{did.vertices_removed:,}", f"{did.edges_removed:,}", f"{did.seconds:.3f}")
+            for name, did in self.items()
+            if did.applications
+        ]
+        if not rows:
+            return "no rule applied"
+        table = [("rule", "applications", "vertices removed", "edges removed", "seconds"), *rows]
+        first, *widths = (max(map(len, column)) for column in zip(*table, strict=True))
+        lines = ["  ".join([name.ljust(first), *map(str.rjust, cells, widths)]) for name, *cells in table]
+        if idle := len(self) - len(rows):
+            lines.append(f"({idle} more never applied)")
+        return "\n".join(lines)
+
 
 @dataclass(frozen=True, eq=False)
 class Reduction:

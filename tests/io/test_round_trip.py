@@ -33,6 +33,7 @@ def test_version_1_file_opens_whole():
     assert result.value == result.upper_bound == solve(kernel.source, "tree", kernelize=False).value
 
 
+@pytest.mark.filterwarnings("ignore:the .* form makes the kernel larger")
 @pytest.mark.parametrize("form", ["weighted", "signed", "unweighted"])
 def test_save_and_load(form, tmp_path):
     for seed in range(25):
@@ -76,6 +77,7 @@ def test_damage_is_an_error_or_changes_nothing(tmp_path_factory, data):
     ("change", "message"),
     [
         ({"version": 2}, "upgrade"),
+        ({"version": 3}, "upgrade"),
         ({"offset": 10**9}, "offset"),
         ({"scale": [0, 1]}, "scale"),
         ({"labels": [1, 2]}, "labels"),
