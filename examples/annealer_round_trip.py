@@ -8,7 +8,7 @@ import dimod
 import networkx as nx
 from dwave.samplers import SimulatedAnnealingSampler
 
-from maxcut_bridge import Kernel, KernelizeComposite, kernelize
+from maxcut_bridge import Kernel, KernelizeComposite, kernelize, kernelize_qubo
 
 
 def main(n_vertices: int = 5000) -> None:
@@ -28,8 +28,12 @@ def main(n_vertices: int = 5000) -> None:
     cut = Kernel.load("graph.kernel").lift(samples)
     print(f"lowest energy {samples.first.energy}, lifted cut {cut.value}")
 
-    # Or all in one step, for any BQM.
+    # A BQM makes the same trip, and comes back in its own labels.
     bqm = dimod.BQM.from_ising({}, dict.fromkeys(graph.edges, 1))
+    smaller = kernelize_qubo(bqm)
+    print(smaller, smaller.lift(SimulatedAnnealingSampler().sample(smaller.to_bqm(), num_reads=10, seed=1)))
+
+    # Or all in one step.
     for sampler in (SimulatedAnnealingSampler(), KernelizeComposite(SimulatedAnnealingSampler())):
         print(f"{type(sampler).__name__}: energy {sampler.sample(bqm, num_reads=10, seed=1).first.energy}")
 

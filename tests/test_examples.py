@@ -22,6 +22,13 @@ def test_example(script, arguments, printed, written, run_python, tmp_path):
     assert {path.name for path in tmp_path.iterdir()} == set(written)
 
 
+def test_qaoa(run_python):
+    pytest.importorskip("qiskit")
+    printed = run_python(ROOT / "examples" / "qaoa.py", 2)
+    qubits, lifted, maximum = map(int, re.findall(r"\d+", printed.splitlines()[-1]))
+    assert (10 <= qubits <= 18, "bits reversed" in printed, lifted) == (True, True, maximum)
+
+
 def test_readme(run_python, tmp_path):
     """Each `print` ends in a comment with what it prints."""
     text = (ROOT / "README.md").read_text(encoding="utf-8")
