@@ -2,14 +2,17 @@
 
 import os
 import sys
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
+from numbers import Number
 from typing import Any
 
 import numpy as np
 
 from maxcut_bridge.errors import InputError
 from maxcut_bridge.graph.weights import as_weights
+from maxcut_bridge.inputs.pyomo_models import from_pyomo
 from maxcut_bridge.io.models import read_qubo
 from maxcut_bridge.quadratic import Qubo
 
@@ -27,33 +30,88 @@ def as_qubo(model: Any, maximize: bool | None = None) -> Qubo:
 def _convert(model: Any) -> Qubo:
     if isinstance(model, Qubo):
         return model
-    dimod, sparse = sys.modules.get("dimod"), sys.modules.get("scipy.sparse")
-    if dimod and isinstance(model, dimod.BinaryQuadraticModel):
-        labels = list(model.variables)
-        linear, (rows, columns, quadratic), offset = model.to_numpy_vectors(labels)
-        diagonal = np.arange(len(labels))
-        is_spin = model.vartype is dimod.SPIN
-        return Qubo.of(
-            labels, np.r_[diagonal, rows], np.r_[diagonal, columns], np.r_[linear, quadratic], offset, is_spin
-        )
-    if sparse and sparse.issparse(model):
-        entries = model.tocoo()
-        return Qubo.of(range(_side(entries)), entries.row, entries.col, entries.data, 0)
-    if isinstance(model, Mapping):
-        number: dict[Hashable, int] = {}
-        for key in model:
-            if not isinstance(key, tuple) or len(key) != 2:
-                raise InputError(f"a QUBO's keys are pairs (i, j), with (i, i) for a linear term, not {key!r}")
-        ends = [[number.setdefault(label, len(number)) for label in key] for key in model]
-        return Qubo.of(list(number), [i for i, _ in ends], [j for _, j in ends], list(model.values()), 0)
-    if isinstance(model, list | tuple) or hasattr(model, "__array__"):
-        matrix = np.asarray(model, object) if isinstance(model, list | tuple) else np.asarray(model)
-        n, matrix = _side(matrix), as_weights(matrix)
-        rows, columns = np.nonzero(matrix)
-        return Qubo.of(range(n), rows, columns, matrix[rows, columns], 0)
+    if _is_a(model, "dimod", "BinaryQuadraticModel"):
+        return _from_bqm(model)
+    if _is_a(model, "pyomo.core.base.block", "BlockData"):
+        return from_pyomo(model)
+    if isinstance(model, tuple | list) and len(model) in (2, 3) and isinstance(model[-1], Number):
+        if len(model) == 2 and not isinstance(model[0], Number):
+            return _from_coefficients(*model)
+        if len(model) == 3 and isinstance(model[0], Mapping) and isinstance(model[1], Mapping):
+            return _from_ising(*model)
+    return _from_coefficients(model, 0)
+
+
+def _is_a(model: Any, module: str, name: str) -> bool:
+    """A library that has not been imported cannot have made the object."""
+    return isinstance(model, getattr(sys.modules.get(module), name, ()))
+
+
+def _from_bqm(bqm: Any) -> Qubo:
+    labels = list(bqm.variables)
+    linear, (rows, columns, quadratic), offset = bqm.to_numpy_vectors(labels)
+    diagonal, is_spin = np.arange(len(labels)), bqm.vartype.name == "SPIN"
+    return Qubo.of(labels, np.r_[diagonal, rows], np.r_[diagonal, columns], np.r_[linear, quadratic], offset, is_spin)
+
+
+def _from_coefficients(q: Any, offset: Any) -> Qubo:
+    if (sparse := sys.modules.get("scipy.sparse")) and sparse.issparse(q):
+        entries = q.tocoo()
+        return Qubo.of(range(_side(entries)), entries.row, entries.col, entries.data, offset)
+    if isinstance(q, Mapping):
+        return Qubo.of(*_numbered(list(q)), list(q.values()), offset)
+    if _is_a(q, "pandas", "DataFrame"):
+        return _from_frame(q, offset)
+    if isinstance(q, list | tuple) or hasattr(q, "__array__"):
+        matrix = np.asarray(q, object) if isinstance(q, list | tuple) else np.asarray(q)
+        return _from_matrix(range(_side(matrix)), matrix, offset)
     raise InputError(
-        f"cannot use a {type(model).__name__} as a QUBO; pass a dimod BQM, a dictionary, a matrix or a path"
+        f"cannot use a {type(q).__name__} as a QUBO; pass a dimod BQM, a dictionary, a matrix, a DataFrame, "
+        "(Q, offset), a Pyomo model or a path"
     )
+
+
+def _from_ising(h: Mapping[Hashable, Any], j: Mapping[Any, Any], offset: Any) -> Qubo:
+    labels, rows, columns = _numbered([*((label, label) for label in h), *j])
+    if (loops := np.flatnonzero(rows[len(h) :] == columns[len(h) :])).size:
+        raise InputError(f"J couples the spin {labels[rows[len(h) + loops[0]]]!r} with itself; a field belongs in h")
+    return Qubo.of(labels, rows, columns, [*h.values(), *j.values()], offset, True)
+
+
+def _numbered(pairs: list[Any]) -> tuple[list[Hashable], np.ndarray, np.ndarray]:
+    """The labels in the order of their first use, and the two ends of each pair as positions among them."""
+    for key in pairs:
+        if not isinstance(key, tuple) or len(key) != 2:
+            raise InputError(f"a QUBO's keys are pairs (i, j), with (i, i) for a linear term, not {key!r}")
+    number = {label: i for i, label in enumerate(dict.fromkeys(chain.from_iterable(pairs)))}
+    ends = np.fromiter(map(number.__getitem__, chain.from_iterable(pairs)), np.int64, 2 * len(pairs))
+    return list(number), ends[0::2], ends[1::2]
+
+
+def _from_frame(frame: Any, offset: Any) -> Qubo:
+    """Columns are matched to rows by label. An axis that merely counts from 0 takes the other's labels."""
+    n, rows, columns = _side(frame), frame.index.tolist(), frame.columns.tolist()
+    for axis, labels in (("rows", rows), ("columns", columns)):
+        if len(set(labels)) < n:
+            raise InputError(f"two {axis} of the DataFrame have the same label; labels must be distinct")
+    # A frame read from CSV has numbers for its rows, and the same as text for its columns.
+    for row_keys, column_keys in ((rows, columns), (list(map(str, rows)), list(map(str, columns)))):
+        place = {key: i for i, key in enumerate(column_keys)}
+        if len(place) == n and place.keys() == set(row_keys):
+            return _from_matrix(rows, frame.to_numpy()[:, [place[key] for key in row_keys]], offset)
+    if list(range(n)) in (rows, columns):
+        return _from_matrix(columns if rows == list(range(n)) else rows, frame.to_numpy(), offset)
+    stranger = next(label for label in rows if label not in frame.columns)
+    raise InputError(
+        f"the DataFrame has a row {stranger!r} and no such column; give both axes the same labels, "
+        "or pass frame.to_numpy() to go by position"
+    )
+
+
+def _from_matrix(labels: Sequence[Hashable], matrix: np.ndarray, offset: Any) -> Qubo:
+    matrix = as_weights(matrix)
+    rows, columns = np.nonzero(matrix)
+    return Qubo.of(labels, rows, columns, matrix[rows, columns], offset)
 
 
 def _side(matrix: Any) -> int:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from maxcut_bridge.graph import Graph
-from maxcut_bridge.graph.rounding import at_least, at_most, exact_sum
+from maxcut_bridge.graph.rounding import at_least, at_most, exact_sum, nearest
 from maxcut_bridge.graph.sides import Sides
 from maxcut_bridge.graph.weights import Scale
 from maxcut_bridge.quadratic import Qubo
@@ -37,6 +37,9 @@ class Energy(Objective):
         gains = np.abs(model.biases) if model.is_spin else np.maximum(model.sign * model.biases, 0)
         return model.sign * Fraction(model.offset) + exact_sum(gains)
 
+    def energy(self, value: Fraction) -> int | float:
+        return nearest(self.model.sign * value, self.model.is_integer)
+
     def interval(self, value: Fraction, bound: Fraction) -> tuple[int | float, int | float]:
         """The lower and the upper bound on the optimal energy."""
         low, high = (value, bound) if self.model.maximize else (-bound, -value)
@@ -44,8 +47,7 @@ class Energy(Objective):
 
     def annotate(self, moment: Progress, value: Fraction, bound: Fraction) -> Progress:
         low, high = self.interval(value, bound)
-        energy, energy_bound = (low, high) if self.model.maximize else (high, low)
-        return replace(moment, energy=energy, energy_bound=energy_bound)
+        return replace(moment, energy=self.energy(value), energy_bound=high if self.model.maximize else low)
 
     def in_model_units(self, result: Result) -> Result:
         """The result, with the graph and the kernel weighed as the model is."""

@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Any
 
 from maxcut_bridge.errors import InputError
-from maxcut_bridge.graph.rounding import nearest
 from maxcut_bridge.inputs.models import as_qubo
 from maxcut_bridge.kernel import Kernel
 from maxcut_bridge.quadratic import Qubo
@@ -71,7 +70,7 @@ def _solve(model: Qubo, kernel: Kernel | None, initial: Any, request: Request, c
     if verdict.warning:
         warnings.warn(verdict.warning, RuntimeWarning, stacklevel=3)
     sample = dict(zip(model.labels, model.values(result.assignment).tolist(), strict=True))
-    energy = nearest(model.sign * verdict.value, model.is_integer)
+    energy = objective.energy(verdict.value)
     lower, upper = objective.interval(verdict.value, verdict.bound)
     cut = objective.in_model_units(result)
     timings = replace(result.timings, total=clock.elapsed())

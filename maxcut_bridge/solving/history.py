@@ -10,7 +10,7 @@ from maxcut_bridge.solving.objective import Gauge
 
 
 class History:
-    """Values are rounded down and bounds up, so that every moment encloses the optimum."""
+    """A value allows for all that rounding may have added, and a bound for all that it may have taken."""
 
     def __init__(self, gauge: Gauge, n_vertices: int, clock: Clock, listener: Listener) -> None:
         self.gauge, self.n_vertices, self.clock, self.listener = gauge, n_vertices, clock, listener

@@ -70,7 +70,7 @@ class Gauge:
         self.per_amount = objective.per_cut / scale.factor
 
     def least_cut(self, amount: int) -> Fraction:
-        return amount / self.factor - self.cut_error
+        return max(amount / self.factor - self.cut_error, Fraction(0))
 
     def most_cut(self, amount: int) -> Fraction:
         if self.objective.graph.is_integer:
