@@ -14,6 +14,8 @@ from maxcut_bridge import Graph, InputError, LimitError, MaxCutError, kernelize
 from maxcut_bridge.io import read_graph, read_text
 from maxcut_bridge.io.text import compression
 
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+
 NUMBERED = {(1, 2): 5, (1, 3): -0.25, (2, 3): 7, (3, 4): 1.5}
 UNWEIGHTED = dict.fromkeys(NUMBERED, 1)
 NAMED = {("Ann", "Bo"): 5, ("Ann", "Cy"): -0.25, ("Bo", "Cy"): 7, ("Cy", "NA"): 1.5}
@@ -63,6 +65,22 @@ def rows(template, graph=NUMBERED):
         "4 4\n" + rows("{u} {v} {w}\n{v} {u} {w}"),
         "4 8\n" + rows("{u} {v} {w}\n{v} {u} {w}"),
         "4 4 4\n" + rows("{u} {v} {w}"),
+        "4 4 J\n" + rows("{u} {v} {w}"),
+        "4,4,weighted\n" + rows("{u},{v},{w}"),
+        "4\n" + rows("{u} {v} {w}"),
+        "Title\n4\nu v w\n" + rows("{u} {v} {w}"),
+        "4\n4\n" + rows("{u} {v} {w}"),
+        "4 8 0\n" + rows("{u} {v} {w}\n{v} {u} {w}"),
+        "% sym signed\n% 4 4 4\n" + rows("{u} {v} {w} 17000{i}"),
+        "% note\n*Vertices 4\n*Edges\n" + rows("{u} {v} {w} c Blue\n% note"),
+        '*network x\n*vertices 4\n*arcs :1 "knows"\n'
+        + rows("{u} {v} {w}\n{v} {u} {w}")
+        + "*Partition p\n*Vertices 4\n1\n",
+        "*Vertices 4\n*Matrix\n0 5 -0.25 0\n5 0 7 0\n-0.25 7 0 1.5\n0 0 1.5 0\n",
+        ",1,2,3,4\n1,0,5,-0.25,0\n2,5,0,7,0\n3,-0.25,7,0,1.5\n4,0,0,1.5,0\n",
+        "id;1;2;3;4\n1;;5;-0,25;\n2;;;7;\n3;;;;1,5\n4;;;;\n",
+        str([[u, v, w] for (u, v), w in NUMBERED.items()]),
+        str([{"from": u, "to": v, "value": w} for (u, v), w in NUMBERED.items()]).replace("'", '"'),
         rows("  {u}  {v} {w:e} # note, {i}"),
         rows("{u}, {v}, {w}"),
         rows("{u}|{v}|{w}"),
@@ -100,6 +118,9 @@ def test_spellings_of_a_numbered_graph(text):
         rows("{u} {v} {{}}"),
         "4 4\n" + rows("{u} {v}"),
         "4 4\nu v\n" + rows("{u} {v}"),
+        "4 4 undirected\n" + rows("{u} {v}"),
+        "*Vertices 4\n*Edgeslist\n1 2 3\n3 2 4\n",
+        "*Vertices 4\n*Edges\n" + rows("{u} {v} c Blue"),
         "4 4\n" + rows("0{u} 0{v}"),
         "left,right\n" + rows("{u},{v}"),
         "source,target,timestamp\n" + rows("{u},{v},17000{i}"),
@@ -212,7 +233,9 @@ def test_weights(cells, options, weights):
             {"format": "metis"},
             dict.fromkeys([(1, 2), (2, 3), (3, 4), (4, 5), (1, 5)], 1),
         ),
-        ("2 3\n1 1 4\n1 2 -3\n2 2 1\n", "solve_qubo", {"format": "mc"}, {(1, 2): -3}),
+        ("3 4 1\n1 2 1\n2 1 1\n1 3 1\n3 1 1\n", "third number.*format=mc", {"format": "mc"}, {(1, 2): 1, (1, 3): 1}),
+        ("5 4\n1 2\n1 3\n1 4\n1 9\n", "header=True", {"header": True}, {(1, 2): 1, (1, 3): 1, (1, 4): 1, (1, 9): 1}),
+        ("0 1 0 0\n0 0 2 0\n0 0 0 0\n3 0 0 0\n", "symmetric", {"duplicates": "sum"}, {(0, 1): 1, (1, 2): 2, (0, 3): 3}),
         (
             "%%MatrixMarket matrix coordinate integer general\n3 3 2\n1 2 4\n3 1 5\n",
             "line 3.*symmetric.*duplicates=sum",
@@ -263,7 +286,6 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(text, message, optio
         ("a,b,1\nb,c,1\nTotal,,2\n", "line 3: a vertex is missing"),
         ('a,b,1\nb,"c,1\n', "line 2.*quotation mark"),
         ("a,#b,1\n#b,c,1\n", "line 2 may be a comment"),
-        ("0 1 2\n1 0 1\n2 1 0\n", "adjacency matrix"),
         ("p edge 3 2\ne 1 2\n", "promises 2 edges"),
         ("p cnf 3 1\n1 2 0\n", "not a graph"),
         ("p qubo 0 2 1 1\n0 0 1\n0 1 1\n", "solve_qubo"),
@@ -274,7 +296,8 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(text, message, optio
         ("<graphml><graph>", "not valid GraphML"),
         ('{"nodes": [1, 2]}', "JSON"),
         (gzip.compress(MC.encode())[:-9], "gzip data is damaged"),
-        (b"\x93NUMPY\x01\x00v\x00", "binary"),
+        (b"\x93NUMPY\x01\x00v\x00", "NumPy data is damaged"),
+        (b"\x01\x02\x00\x80", "binary"),
         ("é a\n".encode() + "é b\n".encode("cp1252"), "line 2.*encoding="),
     ],
 )
@@ -390,6 +413,12 @@ def test_a_long_shuffled_file(n):
         "%%MatrixMarket matrix coordinate pattern symmetric\n4 4 4\n" + rows("{v} {u}"),
         "\n".join(nx.generate_gml(nx.cycle_graph(4))),
         "\n".join(nx.generate_graphml(nx.cycle_graph(4))),
+        "\n".join(nx.generate_gexf(nx.cycle_graph(4))),
+        "\n".join(nx.generate_pajek(nx.cycle_graph(4))),
+        nx.to_graph6_bytes(nx.cycle_graph(4)).decode(),
+        nx.to_sparse6_bytes(nx.cycle_graph(4)).decode(),
+        "[[1, 2], [2, 3], [3, 4], [4, 1]]",
+        "0 1 0 1\n0 0 1 0\n0 0 0 1\n0 0 0 0\n",
     ],
 )
 def test_limits_are_exact(text):
@@ -399,7 +428,10 @@ def test_limits_are_exact(text):
             read(text, **{limit: size - 1})
 
 
-@pytest.mark.parametrize("text", ["{} 1\n1 2 1", "{} 1\n1 2", "{} 0", "{} 1\n2\n1", "p edge {} 0"])
+@pytest.mark.parametrize(
+    "text",
+    ["{} 1\n1 2 1", "{} 1\n1 2", "{} 0", "{} 1\n2\n1", "p edge {} 0", "{}\n1 2", "*Vertices {}\n*Edges", ":~~~~~~~~"],
+)
 def test_a_huge_header_is_refused(text):
     with pytest.raises(LimitError, match="max_vertices"):
         read(text.format(10**12))
@@ -432,6 +464,7 @@ def test_importing_the_readers_loads_no_large_library():
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
 
 
+@pytest.mark.filterwarnings("ignore:.*diagonal entr")
 def test_public_instances(shared, reference):
     for name, row in reference.items():
         path = shared / "instances" / name
@@ -453,3 +486,18 @@ def test_sample_inputs(shared):
             best = max(graph.value(np.array(sides)) for sides in product((0, 1), repeat=graph.n_vertices))
             found = [graph.n_vertices, graph.n_edges, best]
             assert list(map(str, found)) == [row["vertices"], row["edges"], row["max_cut"]], row["file"]
+
+
+def test_other_tools_files(shared):
+    folder = shared / "dialects"
+    for row in csv.DictReader((folder / "expected.csv").read_text().splitlines()):
+        if row["kind"] != "graph":
+            continue
+        path = folder / row["arguments"].removeprefix("solve ")
+        if row["result"] == "refused":
+            with pytest.raises(InputError, match=row["stderr_names"]):
+                read_graph(path)
+            continue
+        for graph in (read_graph(path), read(path.read_bytes())):
+            best = max(graph.value(np.array(sides)) for sides in product((0, 1), repeat=graph.n_vertices))
+            assert best == float(row["result"]), path.name

@@ -5,6 +5,7 @@ import re
 from maxcut_bridge.errors import InputError
 from maxcut_bridge.graph import Graph
 from maxcut_bridge.io.graphs.columns import read_edges
+from maxcut_bridge.io.graphs.foreign import as_a_model
 from maxcut_bridge.io.graphs.layout import choose_columns
 from maxcut_bridge.io.text.lines import Table, content_lines
 from maxcut_bridge.io.text.options import Options, hint, shown
@@ -30,7 +31,7 @@ def read(text: str, options: Options) -> Graph:
     line, problem = found
     kind, sizes = problem[1].lower(), [int(size) for size in problem[2].split()]
     if kind == "qubo":
-        raise InputError(f"line {line}: this is a QUBO, not a graph; use solve_qubo")
+        raise InputError(f"line {line}: this is a QUBO, not a graph; {as_a_model()}")
     if kind in ("cnf", "wcnf", "sat", "min") or len(sizes) != 2:
         raise InputError(f"line {line}: {shown(problem[0].strip())} is not a graph; expected 'p edge n m'")
     n, m = sizes

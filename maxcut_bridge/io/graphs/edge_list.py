@@ -4,18 +4,22 @@ import re
 
 from maxcut_bridge.errors import InputError
 from maxcut_bridge.graph import Graph
+from maxcut_bridge.io.graphs import konect
 from maxcut_bridge.io.graphs.columns import read_edges
 from maxcut_bridge.io.graphs.edges import Edges
 from maxcut_bridge.io.graphs.headings import skip_headings
-from maxcut_bridge.io.graphs.layout import choose_columns, names_ends
+from maxcut_bridge.io.graphs.layout import choose_columns, names_ends, possible_weights
 from maxcut_bridge.io.text.lines import Table, find_separator
 from maxcut_bridge.io.text.numerals import NUMERAL
-from maxcut_bridge.io.text.options import CHOOSE_COLUMNS, HEADER_OR_NOT, Options, hint, shown
+from maxcut_bridge.io.text.options import CHOOSE_COLUMNS, HEADER_OR_NOT, Options, shown
 
+_NUMERIC_ATTRIBUTE = re.compile(r"""['"](\w+)['"]\s*:\s*(?:np\.\w+\()?[-+.\d]""")
 _FRACTION = re.compile(r"[-+]?\d*[.,]\d*[1-9]\d*")
 
 
 def read(text: str, options: Options) -> Graph:
+    if banner := konect.BANNER.match(text):
+        return konect.read(text, banner, options)
     return list_edges(*open_table(text, options), options).labelled_graph(options)
 
 
@@ -38,9 +42,18 @@ def list_edges(table: Table, names: list[str], options: Options) -> Edges:
         if not names_ends(names) and options.columns is None:
             _refuse_misplaced_weights(edges, edges.names)
     if not names and options.header is None:
-        _refuse_adjacency_matrix(table)
         _refuse_numeric_header(table, edges)
+    if edges.weights is not None and options.columns is None:
+        _note_unread_attributes(table, options)
     return edges
+
+
+def _note_unread_attributes(table: Table, options: Options) -> None:
+    """NetworkX writes every attribute of an edge, in a dict."""
+    dicts = " ".join(row.cells[-1] for row in table.sample() if row.cells[-1].startswith("{"))
+    if dicts and not re.search(r"""(?i)['"]weight['"]\s*:""", table.text):
+        for name in possible_weights([dict.fromkeys(_NUMERIC_ATTRIBUTE.findall(dicts), 0)])[:1]:
+            options.notes.append(f"no edge has a 'weight', so each counts 1; to weigh them by {shown(name)}, rename it")
 
 
 def _refuse_repeated_names(table: Table, names: list[str], labels: list[str]) -> None:
@@ -72,24 +85,10 @@ def _refuse_misplaced_weights(edges: Edges, labels: list[str]) -> None:
             )
 
 
-def _refuse_adjacency_matrix(table: Table) -> None:
-    cells = [row.cells for row in table.sample()]
-    is_symmetric = len(cells) == 3 and cells == [list(column) for column in zip(*cells, strict=False)]
-    if is_symmetric and all(re.fullmatch(r"0[.0e+]*", cells[index][index]) for index in range(3)):
-        raise InputError(
-            "this looks like an adjacency matrix; save it as MatrixMarket, "
-            f"or if it is three edges, {hint('header', False)}"
-        )
-
-
 def _refuse_numeric_header(table: Table, edges: Edges) -> None:
-    """Pandas numbers unnamed columns from 0, and some programs put a flag after the counts."""
+    """Pandas numbers unnamed columns from 0."""
     (line, cells), rest = next(table.rows()), edges.selected(slice(1, None))
     if not len(rest):
         return
     if edges.names is not None and cells in (["0", "1"], ["0", "1", "2"]) and rest.span()[0] > 1:
         raise InputError(f"line {line} may be an edge or the numbers of the columns; {HEADER_OR_NOT}")
-    if edges.names is None and len(cells) == 3 and len(rest) == edges.heads[0] > edges.tails[0] >= rest.span()[1]:
-        raise InputError(
-            f"line {line} may be an edge, or counts with a third number; remove that number, or {hint('header', False)}"
-        )

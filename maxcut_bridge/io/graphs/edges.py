@@ -9,8 +9,10 @@ from numpy.typing import NDArray
 from maxcut_bridge.errors import InputError
 from maxcut_bridge.graph import Graph, Labels
 from maxcut_bridge.graph.weights import as_weights
-from maxcut_bridge.io.text.numerals import Locate
+from maxcut_bridge.io.graphs.foreign import as_a_model
+from maxcut_bridge.io.text.numerals import COUNT, Locate
 from maxcut_bridge.io.text.options import Options, hint, shown
+from maxcut_bridge.runtime.caller import advice
 
 _SETTLE = f"{hint('duplicates', 'sum')} to add them up, or duplicates=first to keep the first"
 
@@ -34,6 +36,32 @@ class Edges:
             return 1, 0
         return int(min(self.tails.min(), self.heads.min())), int(max(self.tails.max(), self.heads.max()))
 
+    def touches(self, end: int) -> bool:
+        return bool((self.tails == end).any() or (self.heads == end).any())
+
+    def count_labels(self) -> int:
+        return len(np.union1d(self.tails, self.heads))
+
+    def count_strays(self, n: int) -> int:
+        """How many labels are not vertex numbers, counted from 1 or from 0."""
+        if self.names is not None:
+            return sum(not COUNT.fullmatch(str(name)) or int(name) > n for name in self.names)
+        low, high = self.span()
+        if low >= 0 and high < n + (low > 0):
+            return 0
+        labels = np.union1d(self.tails, self.heads)
+        return min(int(np.count_nonzero((labels < first) | (labels >= first + n))) for first in (0, 1))
+
+    def is_triangular(self) -> bool:
+        return bool((self.tails <= self.heads).all() or (self.tails >= self.heads).all())
+
+    def refuse_qubo_shape(self) -> None:
+        if self._count_lost_weights() > 1 and self.is_triangular():
+            raise InputError(
+                f"this looks like a QUBO, as it is triangular with weights on its diagonal; {as_a_model()}, "
+                f"or if it is a graph with self-loops, name its {advice('format=', '--format')}"
+            )
+
     def selected(self, part: slice | NDArray[Any]) -> "Edges":
         def locate(index: int) -> str:
             return self.locate(int(np.arange(len(self))[part][index]))
@@ -44,18 +72,18 @@ class Edges:
     def labelled_graph(self, options: Options) -> Graph:
         """The graph on the names, or else on the integers that occur."""
         if self.names is not None:
-            return self._graph(self.names, options)
+            return self.graph_on(self.names, options)
         low, high = self.span()
         if low < 0 or high > 8 * len(self):
             labels, ends = np.unique(np.concatenate([self.tails, self.heads]), return_inverse=True)
-            return replace(self, tails=ends[: len(self)], heads=ends[len(self) :])._graph(labels, options)
+            return replace(self, tails=ends[: len(self)], heads=ends[len(self) :]).graph_on(labels, options)
         occurs = np.zeros(high + 1, bool)
         occurs[self.tails] = occurs[self.heads] = True
         if occurs[low:].all():
-            return self._shifted(low)._graph(range(low, high + 1), options)
+            return self._shifted(low).graph_on(range(low, high + 1), options)
         position = np.cumsum(occurs, dtype=np.int32) - 1
         numbered = replace(self, tails=position[self.tails], heads=position[self.heads])
-        return numbered._graph(np.flatnonzero(occurs), options)
+        return numbered.graph_on(np.flatnonzero(occurs), options)
 
     def numbered_graph(self, n: int, options: Options, may_start_at_zero: bool = False) -> Graph:
         """The graph on 1..n."""
@@ -69,16 +97,23 @@ class Edges:
                 f"{self.locate(index // 2)}: vertex {ends[index]} of {n}; the header allows 1 to {n}, "
                 "so correct one of them"
             )
-        return self._shifted(first)._graph(range(first, first + n), options)
+        return self._shifted(first).graph_on(range(first, first + n), options)
 
-    def counted_graph(self, n: int, m: int, options: Options, may_start_at_zero: bool = False) -> Graph:
-        """The graph on 1..n, with m lines or with m edges each listed in both directions."""
-        if len(self) != m and not (len(self) == 2 * m and self.one_way() is None):
+    def counted_graph(self, n: int, m: int, options: Options) -> Graph:
+        """The graph on 1..n, with m edges."""
+        self.require_count(m)
+        return self.numbered_graph(n, options)
+
+    def has_count(self, m: int) -> bool:
+        """Whether there are m lines, or m edges each listed in both directions."""
+        return len(self) == m or (len(self) == 2 * m and self.one_way() is None)
+
+    def require_count(self, m: int) -> None:
+        if not self.has_count(m):
             cause = "the file may be cut short" if len(self) < m else f"{self.locate(m)} is one too many"
             raise InputError(
                 f"the header promises {m} edges and there are {len(self)}; {cause}, or the header is wrong"
             )
-        return self.numbered_graph(n, options, may_start_at_zero)
 
     def one_way(self) -> int | None:
         """The index of the first edge that is not also listed in the other direction."""
@@ -99,8 +134,22 @@ class Edges:
     def _shifted(self, first: int) -> "Edges":
         return replace(self, tails=self.tails - first, heads=self.heads - first) if first else self
 
-    def _graph(self, labels: Labels, options: Options) -> Graph:
+    def _count_lost_weights(self) -> int:
+        """The self-loops that have a weight. Where every weight is 1, none says anything."""
+        if self.weights is None:
+            return 0
+        count = int(np.count_nonzero(self.weights[self.tails == self.heads]))
+        return count if count and (self.weights != 1).any() else 0
+
+    def graph_on(self, labels: Labels, options: Options) -> Graph:
+        """The graph in which the ends are positions in `labels`."""
         options.check_size(len(labels), len(self))
+        if lost := self._count_lost_weights():
+            remedy = advice("use solve_qubo, with format='ising' for spins", "give --qubo, or --format ising for spins")
+            options.notes.append(
+                f"{lost:,} weighted diagonal {'entry was' if lost == 1 else 'entries were'} left out, as no cut holds "
+                f"a self-loop; if this is a QUBO or an Ising model, {remedy}"
+            )
         if options.duplicates == "sum" or not len(self):
             return Graph(len(labels), self.tails, self.heads, self.weights, labels)
         keys = np.minimum(self.tails, self.heads).astype(np.int64, copy=False)

@@ -2,7 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Real
+from typing import Any
 
 from maxcut_bridge.errors import InputError, unknown_name
 from maxcut_bridge.io.graphs.columns import Layout
@@ -30,6 +32,13 @@ def weight_names(names: Sequence[str]) -> list[str]:
     return next(filter(None, matches), [])
 
 
+def possible_weights(edges: Iterable[Mapping[Any, Any]]) -> list[Any]:
+    """The attributes that hold numbers, apart from identifiers and dates."""
+    kinds = {(key, type(value)) for attributes in edges for key, value in attributes.items()}
+    numeric = {key for key, kind in kinds if issubclass(kind, Real) and kind is not bool}
+    return sorted((key for key in numeric if not _NOT_WEIGHT.fullmatch(_key(str(key)))), key=str)
+
+
 def common_width(rows: list[Row]) -> int:
     """Among equally common widths the latest wins, as headings come first."""
     return Counter(len(row.cells) for row in reversed(rows)).most_common(1)[0][0]
@@ -38,6 +47,11 @@ def common_width(rows: list[Row]) -> int:
 def names_ends(cells: list[str]) -> bool:
     """Whether the cells hold a usual name for the source and one for the target."""
     return bool(_find(_SOURCE, cells) and _find(_TARGET, cells))
+
+
+def end_positions(names: list[str]) -> list[int]:
+    """Where the usual names for the source stand, and then those for the target."""
+    return _find(_SOURCE, names) + _find(_TARGET, names)
 
 
 def choose_columns(table: Table, names: list[str], options: Options) -> Layout:
@@ -69,14 +83,15 @@ def choose_columns(table: Table, names: list[str], options: Options) -> Layout:
     has_row_names = len(blanks) == 1 and width > 3 and counted
     if blanks and len(names) > 2 and not has_row_names:
         raise InputError(f"line {rows[0].line}: there are {width} columns and {len(names)} names; {_CHOOSE}")
-    return Layout(_named_positions(blanks + names if has_row_names else names + blanks, used, rows), width)
+    return Layout(named_positions(blanks + names if has_row_names else names + blanks, used, rows), width)
 
 
-def _named_positions(names: list[str], used: list[int], rows: list[Row]) -> tuple[int, ...]:
+def named_positions(names: list[str], used: list[int], rows: list[Row]) -> tuple[int, ...]:
+    """Source, target and perhaps weight, among the `used` columns."""
     weights = [index for index, name in enumerate(names) if name in weight_names(names)]
     others = [index for index in used if index not in weights]
     described = [index for index in others if not _NOT_WEIGHT.fullmatch(_key(names[index]))]
-    ends = _find(_SOURCE, names) + _find(_TARGET, names)
+    ends = end_positions(names)
     if len(ends) != 2 or not names_ends(names):
         ends = others if len(others) == 2 else described
         if len(ends) == 3 and not weights:

@@ -42,7 +42,7 @@ def read(text: str, options: Options) -> Graph:
     else:
         edges = _dense(body, n, "symmetric" in words, options)
     graph = edges.counted_graph(n, entries[0] if entries else len(edges), options)
-    if "general" in words and (edges.tails < edges.heads).any() and (edges.tails > edges.heads).any():
+    if "general" in words and not edges.is_triangular():
         edges.require_both_directions("the matrix is neither symmetric nor triangular", options)
     return graph
 

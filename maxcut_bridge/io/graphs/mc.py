@@ -1,5 +1,8 @@
 """The .mc, Gset, rudy and MQLib format: the counts `n m`, then an edge a line."""
 
+from contextlib import suppress
+from dataclasses import replace
+
 from maxcut_bridge.errors import InputError
 from maxcut_bridge.graph import Graph
 from maxcut_bridge.io.graphs.columns import read_edges
@@ -12,16 +15,21 @@ from maxcut_bridge.io.text.numerals import COUNT
 from maxcut_bridge.io.text.options import Options, hint, shown
 
 
-def read(text: str, options: Options) -> Graph:
+def read(text: str, options: Options, may_be_model: bool = False) -> Graph:
     table, _ = open_table(text, options)
-    first = next(table.rows(), Row(1, []))
-    if (size := counts(first)) is None:
+    first, *body = table.sample() or [Row(1, [])]
+    if (n := lone_count(first)) is not None:
+        m = lone_count(body[0]) if body else None
+        if m is None:
+            return _graph_below_one_count(table, first, n, options, may_be_model)
+        first, size = body[0], (n, m)
+    elif not (size := counts(first) or counts(Row(first.line, first.cells[:2]))):  # type: ignore[assignment]
         raise InputError(
             f"line {first.line}: expected the counts of vertices and edges, found "
             f"{shown(' '.join(first.cells))}; for a file without them, {hint('format', 'edges')}"
         )
     options.check_size(*size)
-    return edges_below(table, first, options).counted_graph(*size, options, may_start_at_zero=True)
+    return graph(edges_below(table, first, size[0], options), size, options, may_be_model)
 
 
 def counts(row: Row) -> tuple[int, int] | None:
@@ -32,6 +40,49 @@ def counts(row: Row) -> tuple[int, int] | None:
     return None
 
 
-def edges_below(table: Table, header: Row, options: Options) -> Edges:
+def lone_count(row: Row) -> int | None:
+    return int(row.cells[0]) if len(row.cells) == 1 and COUNT.fullmatch(row.cells[0]) else None
+
+
+def edges_below(table: Table, header: Row, n: int, options: Options) -> Edges:
+    """The ends are vertex numbers, or else exactly n names."""
     body, names = skip_headings(table.after(header.line), options)
-    return read_edges(body, choose_columns(body, names, options), options, numbered=True)
+    layout = choose_columns(body, names, options)
+    try:
+        return read_edges(body, layout, options, numbered=True)
+    except InputError:
+        with suppress(InputError):
+            if has_own_labels(edges := read_edges(body, layout, options), n, options):
+                return edges
+        raise
+
+
+def has_own_labels(edges: Edges, n: int, options: Options) -> bool:
+    """Whether there are n labels, which are not 1..n. A single stray is more likely damage."""
+    strays = edges.count_strays(n)
+    return strays > (0 if options.header else 1) and edges.count_labels() == n
+
+
+def graph(edges: Edges, size: tuple[int, int], options: Options, may_be_model: bool) -> Graph:
+    n, m = size
+    if may_be_model:
+        edges.refuse_qubo_shape()
+    edges.require_count(m)
+    if has_own_labels(edges, n, options):
+        return edges.labelled_graph(options)
+    return edges.numbered_graph(n, options, may_start_at_zero=True)
+
+
+def _graph_below_one_count(table: Table, header: Row, count: int, options: Options, may_be_model: bool) -> Graph:
+    """The count is that of the vertices, or failing that, of the edges."""
+    body, names = skip_headings(table.after(header.line), options)
+    if not body.sample():
+        raise InputError(f"there are no edges in it; a graph without any is written '{count} 0'")
+    edges = read_edges(body, choose_columns(body, names, options), options)
+    if may_be_model:
+        edges.refuse_qubo_shape()
+    if edges.count_strays(count) and (len(edges) == count or has_own_labels(edges, count, options)):
+        return edges.labelled_graph(options)
+    if edges.names is not None:
+        edges = edges_below(table, header, count, replace(options, header=None))
+    return edges.numbered_graph(count, options, may_start_at_zero=True)

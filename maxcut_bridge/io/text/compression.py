@@ -11,6 +11,7 @@ from typing import IO, Any
 
 from maxcut_bridge.errors import InputError, LimitError, MaxCutError
 from maxcut_bridge.io.text.options import hint, shown
+from maxcut_bridge.runtime.caller import advice
 
 SUFFIXES = (".gz", ".xz", ".bz2", ".zip")
 ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
@@ -88,9 +89,8 @@ def _reading(kind: str) -> Iterator[None]:
 
 def _require_one_file(names: list[str]) -> None:
     if "header.json" in names and len(names) > 1:
-        raise InputError(
-            "this is a saved kernel; open it with Kernel.load (the commands solve, export and lift take it)"
-        )
+        opening = advice("open it with Kernel.load or QuboKernel.load", "give its path to solve, export or lift")
+        raise InputError(f"this is a saved kernel; {opening}")
     if "[Content_Types].xml" in names or "mimetype" in names:
         raise InputError("this is a spreadsheet or another Office document; save it as CSV")
     if not names:

@@ -32,6 +32,8 @@ class Matrix:
     rows: NDArray[Any]
     columns: NDArray[Any]
     values: NDArray[Any]
+    # The same labels head the rows and the columns, as they do in no table of edges.
+    is_labelled_twice: bool = False
 
 
 class _Shape(NamedTuple):
@@ -45,8 +47,8 @@ class _Shape(NamedTuple):
 def parse_matrix(data: bytes | str, options: Options) -> Matrix:
     """The matrix in a text, or in the bytes of an .npy or .npz file (see `arrays.is_array_file`)."""
     if isinstance(data, bytes):
-        n, *entries = arrays.square_entries(data, options)
-        return Matrix(range(n), *entries)
+        n, rows, columns, values = arrays.square_entries(data, options)
+        return Matrix(range(n), rows, columns, values)
     grid = _Grid.of(data, options)
     return _read(grid, _shape(grid, options), options)
 
@@ -71,7 +73,7 @@ def align(row_names: Sequence[Any], column_names: Sequence[Any]) -> tuple[list[A
             return list(row_names), np.array([position[key(name)] for name in column_names], np.int64)
     if set(map(str, row_names)).isdisjoint(map(str, column_names)):
         for numbers, names in ((row_names, column_names), (column_names, row_names)):
-            if _is_numbering(numbers):
+            if is_numbering(numbers):
                 return list(names), np.arange(len(names))
     stray = next((name for name in column_names if str(name) not in position), column_names[0])
     raise InputError(f"the column {shown(stray)} has no row; the rows and columns of a matrix need the same labels")
@@ -103,7 +105,8 @@ class _Grid:
             yield Row(number, [cell.strip() for cell in cells])
 
 
-def _is_numbering(names: Sequence[Any]) -> bool:
+def is_numbering(names: Sequence[Any]) -> bool:
+    """Whether the names count up from 0 or from 1."""
     first = int(len(names) > 0 and str(names[0]) == "1")
     return all(str(name) == str(number) for number, name in enumerate(names, first))
 
@@ -124,15 +127,15 @@ def _shape(grid: _Grid, options: Options) -> _Shape:
         width -= 1
     corner, names = top.cells[0], top.cells[:width]
     is_named = all(row.cells[0] and is_wordy(row.cells[0]) for row in rest)
-    is_numbered = _is_numbering([row.cells[0] for row in rest])
-    if options.header is not False and len(rest) > 1:
+    is_numbered = is_numbering([row.cells[0] for row in rest])
+    if options.header is not False and len(rest) > 1 and len(above) < max(width - 1, 2):
         row_names = [row.cells[0] for row in rest[1:]]
         is_corner = is_wordy(corner) or (not corner and sorted(names[1:]) == sorted(row_names))
         if len(rest) == width and all(names[1:]) and (options.header or is_corner):
             return _Shape(width - 1, start + 1, names[1:], True)
         if len(rest) == width and names == row_names:
             return _Shape(width - 1, start + 1, names, True)
-        if len(rest) == width + 1 == len(names) + 1 and (options.header or _is_numbering(names)):
+        if len(rest) == width + 1 == len(names) + 1 and (options.header or is_numbering(names)):
             return _Shape(width, start + 1, names, False)
     above = above[:width]
     if len(rest) == width - 1 and len(above) in (width, width - 1) and len(above) > 1:
@@ -177,4 +180,5 @@ def _read(grid: _Grid, shape: _Shape, options: Options) -> Matrix:
     if names is None:
         return Matrix(range(n), rows[kept], columns[kept], values[kept])
     labels, position = align(names, shape.column_names or names)
-    return Matrix(typed_labels(labels), rows[kept], position[columns[kept]], values[kept])
+    is_labelled_twice = set(row_names) == set(shape.column_names or ()) and shape.has_row_names and n > 1
+    return Matrix(typed_labels(labels), rows[kept], position[columns[kept]], values[kept], is_labelled_twice)

@@ -1,7 +1,7 @@
 """The readers' options and limits, and how messages name them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Real
 
 from maxcut_bridge.errors import InputError, LimitError, unknown_name
@@ -35,7 +35,10 @@ def shown(value: object) -> str:
 
 @dataclass
 class Options:
-    """The keywords of `read_graph`, checked. None leaves the choice to the content."""
+    """The keywords of `read_graph`, checked. None leaves the choice to the content.
+
+    `notes` collects doubts about the reading, which become warnings if it succeeds.
+    """
 
     header: bool | None = None
     separator: str | None = None
@@ -45,6 +48,7 @@ class Options:
     max_vertices: int = MAX_VERTICES
     max_edges: int = MAX_EDGES
     max_bytes: int = MAX_BYTES
+    notes: list[str] = field(default_factory=list, compare=False)
 
     def __post_init__(self) -> None:
         if self.header not in (None, True, False):

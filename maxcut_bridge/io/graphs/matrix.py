@@ -1,0 +1,78 @@
+"""Adjacency matrices: dense text, with or without labels, and NumPy's and SciPy's files."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from maxcut_bridge.errors import MaxCutError
+from maxcut_bridge.graph import Graph
+from maxcut_bridge.io.graphs.edges import Edges
+from maxcut_bridge.io.graphs.layout import weight_names
+from maxcut_bridge.io.text.matrices import Matrix, matrix_side, parse_matrix
+from maxcut_bridge.io.text.options import CHOOSE_COLUMNS, Options, hint, shown
+
+_WIDEST_TABLE = 50
+
+
+def read(data: bytes | str, options: Options) -> Graph:
+    return _graph(parse_matrix(data, options), options)
+
+
+def read_unless_model(data: bytes | str, options: Options) -> Graph:
+    matrix = parse_matrix(data, options)
+    _edges(matrix).refuse_qubo_shape()
+    return _graph(matrix, options)
+
+
+def side_of(text: str, options: Options) -> int:
+    """The side of the square that the rows make, or 0."""
+    return 0 if options.columns else matrix_side(text, options) or 0
+
+
+def read_if_evident(text: str, options: Options) -> Graph | None:
+    """The graph, if the text is a matrix that would make little sense as a table of edges."""
+    if options.header is False or not (side := side_of(text, options)):
+        return None
+    is_small = side <= _WIDEST_TABLE
+    try:
+        # A small square may be a table after all, to which the limits apply differently.
+        matrix = parse_matrix(text, replace(options, max_vertices=side, max_edges=side**2) if is_small else options)
+    except MaxCutError:
+        if is_small:
+            return None
+        raise
+    edges = _edges(matrix)
+    is_symmetric, is_hollow = _is_symmetric(matrix), not (matrix.rows == matrix.columns).any()
+    has_three_edges = side == 3 and (not is_hollow or weight_names(list(map(str, matrix.labels))))
+    is_regular = is_symmetric or edges.is_triangular()
+    if (matrix.is_labelled_twice and (side > 2 or is_regular)) or (side > 2 and is_regular and not has_three_edges):
+        edges.refuse_qubo_shape()
+        return _graph(matrix, options)
+    if is_symmetric and (side == 3 or (side == 2 and is_hollow and (matrix.values != 1).any())):
+        options.notes.append(
+            f"this was read as {side} edges, but it is also a symmetric matrix; "
+            f"to settle it, {hint('format', 'edges')} or format=matrix"
+        )
+    return None
+
+
+def _edges(matrix: Matrix) -> Edges:
+    def locate(index: int) -> str:
+        row, column = matrix.labels[matrix.rows[index]], matrix.labels[matrix.columns[index]]
+        return f"the entry [{shown(row)}, {shown(column)}]"
+
+    return Edges(matrix.rows, matrix.columns, matrix.values, locate)
+
+
+def _is_symmetric(matrix: Matrix) -> bool:
+    by_row, by_column = np.lexsort((matrix.columns, matrix.rows)), np.lexsort((matrix.rows, matrix.columns))
+    pairs = ((matrix.rows, matrix.columns), (matrix.columns, matrix.rows), (matrix.values, matrix.values))
+    return all(np.array_equal(one[by_row], other[by_column]) for one, other in pairs)
+
+
+def _graph(matrix: Matrix, options: Options) -> Graph:
+    edges = _edges(matrix)
+    if not edges.is_triangular():
+        table = f" (if the rows are edges, {CHOOSE_COLUMNS})" if len(matrix.labels) < 10 else ""
+        edges.require_both_directions(f"the matrix is neither symmetric nor triangular{table}", options)
+    return edges.graph_on(matrix.labels, options)
