@@ -51,16 +51,18 @@ def scaling_error(weights: NDArray[Any], scale: Scale) -> Fraction:
     Unlike `scale.error`, it also counts how far a double such as 0.1 lies from its decimal.
     """
     digits = _fives(scale.factor.numerator) - _fives(scale.factor.denominator)
-    if not digits:
-        return Fraction(scale.error) * _SAFETY
+    return (Fraction(scale.error) + (_distance_to_decimals(weights, digits) if digits else 0)) * _SAFETY
+
+
+def _distance_to_decimals(weights: NDArray[np.float64], digits: int) -> Fraction:
     if abs(digits) > _LARGEST_EXACT_POWER_OF_TEN:
-        return (Fraction(scale.error) + Fraction(np.abs(weights).sum()) / 2**51) * _SAFETY
+        return Fraction(np.abs(weights).sum()) / 2**51
     power = float(10 ** abs(digits))
     if digits > 0:
         product, lost = _two_product(weights, power)
-        return Fraction(np.abs(product - np.rint(product) + lost).sum()) / 10**digits * _SAFETY
+        return Fraction(np.abs(product - np.rint(product) + lost).sum()) / 10**digits
     product, lost = _two_product(np.rint(weights / power), power)
-    return Fraction(np.abs(product - weights + lost).sum()) * _SAFETY
+    return Fraction(np.abs(product - weights + lost).sum())
 
 
 def _fives(number: int) -> int:

@@ -30,6 +30,8 @@ def as_qubo(model: Any, maximize: bool | None = None) -> Qubo:
 def _convert(model: Any) -> Qubo:
     if isinstance(model, Qubo):
         return model
+    if _is_a(model, "maxcut_bridge.qubo.kernel", "QuboKernel"):
+        return _convert(model.model)
     if _is_a(model, "dimod", "BinaryQuadraticModel"):
         return _from_bqm(model)
     if _is_a(model, "pyomo.core.base.block", "BlockData"):

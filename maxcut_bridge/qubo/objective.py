@@ -56,7 +56,9 @@ class Energy(Objective):
         exact, kernel = self.graph, result.kernel
         graph = Graph(exact.n_vertices, exact.u, exact.v, Scale(1 / self.cut_unit).weights(exact.weights, False))
         if kernel and kernel.form == "weighted":
-            error = at_least(self.error * self.cut_unit / self.per_cut)
+            # Doubles cannot tell such integers from their neighbours.
+            blurred = float(np.abs(graph.weights[np.abs(exact.weights) >= 2**50]).sum()) / 2**50
+            error = at_least(self.error * self.cut_unit / self.per_cut + Fraction(blurred))
             scale = Scale(kernel.reduction.scale.factor / self.cut_unit, error)
             kernel = replace(kernel, source=graph, reduction=replace(kernel.reduction, scale=scale))
         return replace(result, graph=graph, kernel=kernel)

@@ -8,6 +8,7 @@ from maxcut_bridge.errors import InputError
 from maxcut_bridge.inputs.models import as_qubo
 from maxcut_bridge.kernel import Kernel
 from maxcut_bridge.quadratic import Qubo
+from maxcut_bridge.qubo.kernel import QuboKernel
 from maxcut_bridge.qubo.objective import Energy
 from maxcut_bridge.qubo.result import QuboResult
 from maxcut_bridge.runtime.clock import Clock
@@ -35,12 +36,9 @@ def solve_qubo(
     if keywords.pop("weight", "weight") is None:
         raise InputError("weight=None would discard the model's coefficients; leave it out")
     request = Request.checked(backend, kernelize, **keywords)
-    kernel = None
-    if isinstance(getattr(model, "kernel", None), Kernel):
-        model, kernel = model.model, model.kernel
-    quadratic = as_qubo(model, maximize)
-    if kernel and quadratic.maximize != model.maximize:
-        raise InputError(f"this kernel holds only for maximize={model.maximize}; kernelize the model again")
+    quadratic, kernel = as_qubo(model, maximize), model.kernel if isinstance(model, QuboKernel) else None
+    if kernel and quadratic.maximize != model.model.maximize:
+        raise InputError(f"this kernel holds only for maximize={model.model.maximize}; kernelize the model again")
     return _solve(quadratic, kernel, initial, request, clock)
 
 

@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 import pytest
 from scipy import sparse
 
-from maxcut_bridge import InputError, Qubo, kernelize, solve, solve_qubo
+from maxcut_bridge import InputError, Kernel, Qubo, kernelize, kernelize_qubo, solve, solve_qubo
 from maxcut_bridge.inputs.models import as_qubo
 from maxcut_bridge.qubo.solving import solve_model
 
@@ -34,7 +34,24 @@ def test_the_cut_behind_an_answer_is_in_the_models_units():
     cut = solve_qubo(({}, {(0, 1): 0.25, (1, 2): 1.5}, 0)).cut
     assert (cut.value, cut.upper_bound, cut.kernel.offset) == (1.75, 1.75, 1.75)
     assert cut.graph.weights.tolist() == [0.25, 1.5]
-    assert solve(cut.kernel).value == 1.75
+
+
+@pytest.mark.parametrize("digits", [1, 15, 20])
+def test_the_kernel_behind_an_answer_stands_on_its_own(digits, tmp_path):
+    for seed in range(10):
+        cut = solve_qubo(np.random.default_rng(seed).normal(size=(4, 4)).round(digits)).cut
+        cut.kernel.save(tmp_path / "kernel")
+        again = solve(Kernel.load(tmp_path / "kernel"))
+        assert (again.value, again.status) == (pytest.approx(cut.value), "optimal")
+
+
+def test_a_qubo_kernel_is_not_reduced_again():
+    kernel = kernelize_qubo(Q, maximize=True)
+    answer = solve_qubo(kernel)
+    assert (answer.energy, answer.cut.kernel, answer.timings.kernelize) == (1, kernel.kernel, 0)
+    assert kernelize_qubo(kernel).model is kernel.model
+    with pytest.raises(InputError, match="only for maximize=True"):
+        solve_qubo(kernel, maximize=False)
 
 
 def test_gap_and_progress_are_the_energys():
