@@ -11,7 +11,7 @@ import typer
 
 from maxcut_bridge import __version__
 from maxcut_bridge.cli import comparing, kernels, solving
-from maxcut_bridge.cli.output import ExitCode, say
+from maxcut_bridge.cli.output import ExitCode, say, show_warning
 from maxcut_bridge.errors import BackendError, LimitError, MaxCutError, one_line
 
 _app = typer.Typer(
@@ -55,7 +55,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # A name that the output's encoding lacks must not cost the result.
         sys.stdout.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
+        warnings.showwarning = show_warning
         try:
             code = _app(words or ["--help"], prog_name="maxcut-bridge", standalone_mode=False)
             sys.stdout.flush()

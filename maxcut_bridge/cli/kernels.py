@@ -1,26 +1,29 @@
 """The commands of the round trip through another tool: `kernelize`, `export` and `lift`."""
 
-from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, BadParameter, Option
 
 import maxcut_bridge
-from maxcut_bridge.cli import options, output
-from maxcut_bridge.errors import InputError
-from maxcut_bridge.graph import Graph
-from maxcut_bridge.io.exports import EXPORT_FORMATS
-from maxcut_bridge.io.samples import read_samples
+from maxcut_bridge.cli import facts, options, output
+from maxcut_bridge.io.exports import EXPORT_FORMATS, export_format
+from maxcut_bridge.io.models import DIALECTS
 from maxcut_bridge.kernel import Kernel
+from maxcut_bridge.quadratic import Qubo
+from maxcut_bridge.qubo.kernel import LiftedSample
 
-KernelFile = Annotated[Path, Argument(metavar="KERNEL", help="A kernel saved by kernelize.")]
+KernelFile = Annotated[
+    str, Argument(metavar="KERNEL", help="A kernel saved by kernelize, or a QUBO file to shrink by the default rules.")
+]
+_BIT_ORDERS = {"forward": "forward (variable 0 first)", "reversed": "reversed (variable 0 last, as in Qiskit)"}
 
 
 @options.with_reading_flags
 def kernelize(
     reading: options.Reading,
-    file: Annotated[str, Argument(help="A graph, or - for standard input.")],
+    file: Annotated[str, Argument(help="A graph, a QUBO, a saved kernel to make anew, or - for standard input.")],
     destination: Annotated[
         Path | None, Option("--output", "-o", metavar="FILE", help="Save the kernel, with its lifting data.")
     ] = None,
@@ -30,86 +33,124 @@ def kernelize(
     as_json: options.Json = False,
     quiet: options.Quiet = False,
 ) -> int:
-    """Shrink a graph, and save its kernel for export and lift.
+    """Shrink a graph or a QUBO, and save its kernel for export and lift.
 
     Example: maxcut-bridge kernelize graph.mc -o graph.kernel
     """
     output.check_destination(destination, [file])
-    graph = reading.load(file)
-    if not isinstance(graph, Graph):
-        raise InputError(f"{file} holds no graph")
-    kernel = maxcut_bridge.kernelize(
-        graph, options.names_in(rules), form, time_limit=time_limit, progress=output.shows_progress(quiet)
+    problem = facts.original(reading.load(file))
+    shrink = maxcut_bridge.kernelize_qubo if isinstance(problem, Qubo) else maxcut_bridge.kernelize
+    kernel = shrink(
+        problem, options.names_in(rules), form, time_limit=time_limit, progress=output.shows_progress(quiet)
     )
     if destination:
         kernel.save(destination)
+    of_graph = kernel if isinstance(kernel, Kernel) else kernel.kernel
     if as_json:
-        output.print_json(
-            {
-                "n_vertices": graph.n_vertices,
-                "n_edges": graph.n_edges,
-                "kernel": output.kernel_details(kernel),
-            }
-        )
+        details = {"read_as": facts.reading_details(problem), "kernel": facts.kernel_details(kernel)}
+        output.print_json(facts.size_details(problem) | details)
     else:
         output.print_facts(
             {
-                "input": output.size(graph),
-                "kernel": output.size(kernel.graph) + ("" if kernel.complete else " (stopped early)"),
-                "offset": kernel.offset,
+                "read as": facts.reading(problem),
+                "input": facts.size(problem),
+                "kernel": facts.size(kernel) + ("" if of_graph.complete else " (stopped early)"),
+                **_offset(kernel),
                 "efficiency": f"{kernel.efficiency:.3f}",
-                "seconds": f"{kernel.seconds:.3f}",
+                "seconds": f"{of_graph.seconds:.3f}",
                 "saved to": destination or "nowhere; name a file with -o",
             }
         )
-    return output.ExitCode.INTERRUPTED if kernel.interrupted else output.ExitCode.DONE
+    return output.ExitCode.INTERRUPTED if of_graph.interrupted else output.ExitCode.DONE
 
 
+@options.with_reading_flags
 def export(
+    reading: options.Reading,
     file: KernelFile,
     destination: Annotated[Path, Option("--output", "-o", metavar="FILE", help="The file to write.")],
     format: Annotated[
-        str | None, Option(help=f"One of {', '.join(EXPORT_FORMATS)}; by default the suffix decides.")
+        str | None,
+        Option(
+            help=f"What to write: {', '.join(EXPORT_FORMATS)}; by default the suffix decides. "
+            "Any other name of a QUBO dialect says how to read the input."
+        ),
     ] = None,
     vartype: Annotated[str, Option(help="For bqm and json: SPIN or BINARY.")] = "SPIN",
     as_json: options.Json = False,
-) -> None:
+) -> int:
     """Write a kernel for an annealer or another solver.
 
     Example: maxcut-bridge export graph.kernel -o model.bqm
     """
     output.check_destination(destination, [file])
-    kernel = Kernel.load(file)
-    kernel.export(destination, format, vartype)
+    if format and format.lower() in DIALECTS and format.lower() not in EXPORT_FORMATS:
+        reading, format = replace(reading, format=format), None
+    kind = export_format(destination, format)
+    kernel = reading.kernel(file)
+    kernel.export(destination, kind, vartype)
     if as_json:
-        output.print_json({"output": str(destination), "kernel": output.kernel_details(kernel)})
+        details = {"read_as": facts.reading_details(kernel), "kernel": facts.kernel_details(kernel)}
+        output.print_json({"output": str(destination)} | details)
     else:
-        output.print_facts({"kernel": output.size(kernel.graph), "offset": kernel.offset, "written to": destination})
+        output.print_facts(
+            {
+                "read as": facts.reading(kernel),
+                "kernel": facts.size(kernel),
+                **_offset(kernel),
+                "written to": destination,
+            }
+        )
+    return output.ExitCode.DONE
 
 
+@options.with_reading_flags
 def lift(
+    reading: options.Reading,
     file: KernelFile,
     samples: Annotated[
         str | None,
-        Argument(help="A dimod SampleSet as JSON, rows of 0/1 or -1/+1, a MIP solution, or - for standard input."),
+        Argument(
+            help="A dimod SampleSet or counts as JSON, rows of 0/1 or -1/+1, a MIP solution, or - for standard input."
+        ),
     ] = None,
     destination: options.PartitionFile = None,
+    bit_order: Annotated[
+        str | None,
+        Option(help="forward (variable 0 first) or reversed (last, as in Qiskit); by default the better of the two."),
+    ] = None,
+    encoding: Annotated[str | None, Option(help="The samples' encoding, such as cp1250.")] = None,
     as_json: options.Json = False,
-) -> None:
-    """Turn samples of a kernel into the best cut of the input.
+) -> int:
+    """Turn samples of a kernel into the best cut of the graph, or the best sample of the QUBO.
 
     Example: maxcut-bridge lift graph.kernel samples.json -o sides.csv
     """
     output.check_destination(destination, [file, samples])
-    kernel = Kernel.load(file)
-    if samples is None and kernel.graph.n_vertices:
+    if file == samples == "-":
+        raise BadParameter("standard input can hold the model or the samples, not both")
+    kernel = reading.kernel(file)
+    if samples is not None:
+        best = kernel.lift_file(samples, bit_order, encoding=encoding)
+    elif kernel.graph.n_vertices if isinstance(kernel, Kernel) else kernel.n_variables:
         raise BadParameter("name the file of samples; only an empty kernel needs none")
-    reads: Sequence[object] = [[]] if samples is None else read_samples(samples, kernel.graph)
-    cut = max(map(kernel.lift, reads), key=lambda cut: cut.value)
-    facts = {"value": cut.value, "reads": len(reads)}
-    if as_json:
-        output.print_json(facts | {"partition": output.keyed_by_text(cut.partition)})
     else:
-        output.print_facts(facts)
+        best = kernel.lift({}, bit_order)
+    if isinstance(best, LiftedSample):
+        found, name, answer = {"energy": best.energy, "reads": best.n_reads}, "sample", best.sample
+    else:
+        found, name, answer = {"value": best.value, "reads": best.n_reads}, "partition", best.partition
+    if as_json:
+        details = {"bit_order": best.bit_order, "read_as": facts.reading_details(kernel)}
+        output.print_json(found | details | {name: output.keyed_by_text(answer)})
+    else:
+        order = {"bit order": _BIT_ORDERS[best.bit_order]} if best.bit_order else {}
+        output.print_facts(found | order | {"read as": facts.reading(kernel)})
     if destination:
-        output.write_partition(destination, cut.partition)
+        output.write_partition(destination, answer)
+    return output.ExitCode.DONE
+
+
+def _offset(kernel: object) -> dict[str, Any]:
+    """A QUBO's kernel has none to report, as its energies are the model's."""
+    return {"offset": kernel.offset} if isinstance(kernel, Kernel) else {}

@@ -23,8 +23,9 @@ from maxcut_bridge.io.text.options import Options
 from maxcut_bridge.io.text.source import Content, Source, plain_suffix, read_content
 from maxcut_bridge.kernel import Kernel
 from maxcut_bridge.quadratic import Qubo
+from maxcut_bridge.qubo.kernel import QuboKernel, kernelize_qubo, load_kernel
 
-Problem = Graph | Qubo | Kernel
+Problem = Graph | Qubo | Kernel | QuboKernel
 
 Json = Annotated[bool, Option("--json", help="Print JSON, for scripts.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
@@ -35,18 +36,17 @@ Seed = Annotated[int | None, Option(help="The random seed; 0 by default.")]
 Threads = Annotated[int | None, Option(help="Threads for each solver; 1 by default.")]
 Jobs = Annotated[int, Option("--jobs", "-j", min=1, help="Local processes to work in.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Work on this Dask cluster.")]
-Encoding = Annotated[str | None, Option(help="The text's encoding, such as cp1250.")]
 PartitionFile = Annotated[
     Path | None,
-    Option("--output", "-o", metavar="FILE", help="Write each vertex's side: .csv, .json, or 'label side' lines."),
+    Option("--output", "-o", metavar="FILE", help="Write the sides or values: .csv, .json, or 'label side' lines."),
 ]
 
 _FORMAT_HELP = (
     f"For a graph: {', '.join(io.FORMATS)}. For a QUBO: {', '.join(DIALECTS)}. "
-    "A name in both lists means a graph without --qubo. By default the content and the suffix decide."
+    "With a name in both lists, add --qubo for a QUBO. By default the content and the suffix decide."
 )
-# Graphs and QUBOs share the name, and the content says which it is.
-_SELF_DESCRIBING = ("json",)
+# These names leave it to the content and the suffix whether the file is a graph or a QUBO.
+_EITHER_KIND = ("json", "matrix", "dense")
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ class Reading:
     maximize: Annotated[
         bool | None, Option("--maximize/--minimize", help="A QUBO's goal; by default as its file says, else minimise.")
     ] = None
-    encoding: Encoding = None
+    encoding: Annotated[str | None, Option(help="The text's encoding, such as cp1250.")] = None
     header: Annotated[bool | None, Option("--header/--no-header", help="Whether the first row is counts or names.")] = (
         None
     )
@@ -73,21 +73,35 @@ class Reading:
     max_bytes: Annotated[int, Option(help="Refuse a file that unzips to more.")] = io.MAX_BYTES
 
     def load(self, file: str) -> Problem:
-        """What the file holds. The flags decide between a graph and a QUBO, and failing them the file itself."""
+        """What the file holds: a graph, a QUBO, or the saved kernel of either."""
         if _is_kernel(Path(file)):
-            return self._kernel(file)
+            return self._saved_kernel(file)
+        is_qubo, source = self._open(file)
+        return self._qubo(file, source) if is_qubo else self._graph(file, source)
+
+    def kernel(self, file: str) -> Kernel | QuboKernel:
+        """A saved kernel, or that of a QUBO file under the default rules, which is the same on every run."""
+        if _is_kernel(Path(file)):
+            return self._saved_kernel(file)
+        is_qubo, source = self._open(file)
+        if not is_qubo:
+            raise InputError(
+                f"{file} is not a saved kernel; save one with 'maxcut-bridge kernelize FILE -o KERNEL', "
+                "or if it is a QUBO, give --qubo"
+            )
+        return kernelize_qubo(self._qubo(file, source))
+
+    def _open(self, file: str) -> tuple[bool, Source]:
+        """Whether it is a QUBO, as the flags say or else the file itself, and where to read it from."""
         format = self.format and self.format.lower()
         if format and format not in (*io.FORMATS, *QUBO_FORMATS):
             raise unknown_name("format", self.format, DIALECTS if self.qubo else dict.fromkeys(io.FORMATS + DIALECTS))
         if self.qubo or self.problem or (format and format not in io.FORMATS):
-            return self._qubo(file, file)
-        if format and format not in _SELF_DESCRIBING:
-            return self._graph(file, file)
+            return True, file
+        if format and format not in _EITHER_KIND:
+            return False, file
         content = read_content(file, max_bytes=Options(max_bytes=self.max_bytes).max_bytes)
-        read = self._qubo if is_model(content, self.encoding) else self._graph
-        source = _Handover(file, content)
-        del content
-        return read(file, cast(Source, source))
+        return is_model(content, self.encoding), cast(Source, _Handover(file, content))
 
     def graph_or_kernel(self, file: str) -> Any:
         return self.load(file)
@@ -106,10 +120,17 @@ class Reading:
             raise InputError(f"{file} is read as a QUBO, and --unweighted would discard its coefficients")
         return read_qubo(source, maximize=self.maximize, problem=self.problem, **self._text_options())
 
-    def _kernel(self, file: str) -> Kernel:
+    def _saved_kernel(self, file: str) -> Kernel | QuboKernel:
         if replace(self, qubo=False, maximize=None) != Reading():
             raise InputError(f"{file} is a saved kernel, so the flags for reading a graph or a QUBO do not apply")
-        return Kernel.load(file)
+        kernel = load_kernel(file)
+        if self.qubo and isinstance(kernel, Kernel):
+            raise InputError(f"{file} is the saved kernel of a graph; leave out --qubo")
+        maximize = isinstance(kernel, Kernel) or kernel.model.maximize
+        if self.maximize not in (None, maximize):
+            made, asked = ("maximum", "--minimize") if maximize else ("minimum", "--maximize")
+            raise InputError(f"{file} was shrunk to keep the {made}; leave out {asked}, or kernelize a QUBO with it")
+        return kernel
 
 
 class _Handover:
@@ -137,9 +158,10 @@ def _is_kernel(path: Path) -> bool:
 
 
 def with_reading_flags(command: Callable[..., int]) -> Callable[..., int]:
-    """Show the command's parameter `reading` to Typer as a flag for each field."""
-    own = [each for each in inspect.signature(command).parameters.values() if each.name != "reading"]
-    added = inspect.signature(Reading).parameters
+    """Show the command's parameter `reading` to Typer as a flag for each field whose name it has not taken."""
+    parameters = inspect.signature(command).parameters
+    own = [each for each in parameters.values() if each.name != "reading"]
+    added = {name: each for name, each in inspect.signature(Reading).parameters.items() if name not in parameters}
 
     @functools.wraps(command)
     def with_flags(**flags: Any) -> int:

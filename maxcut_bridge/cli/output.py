@@ -5,14 +5,11 @@ import json
 import os
 import sys
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import asdict
 from enum import IntEnum
 from pathlib import Path
 from typing import Any
 
 from maxcut_bridge.errors import InputError
-from maxcut_bridge.graph import Graph
-from maxcut_bridge.kernel import Kernel
 from maxcut_bridge.runtime.files import replacing
 
 
@@ -29,6 +26,11 @@ class ExitCode(IntEnum):
 
 def say(message: str) -> None:
     print(f"maxcut-bridge: {' '.join(message.split())}", file=sys.stderr)
+
+
+def show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    """For `warnings.showwarning`: one line, without the source line that raised it."""
+    say(f"warning: {message}")
 
 
 def shows_progress(quiet: bool) -> bool:
@@ -79,20 +81,3 @@ def write_partition(path: Path, partition: Mapping[Hashable, int]) -> None:
 def write_figure(path: Path, figure: Any) -> None:
     with replacing(path) as scratch:
         figure.savefig(scratch, dpi=130)
-
-
-def size(graph: Graph) -> str:
-    return f"{graph.n_vertices:,} vertices, {graph.n_edges:,} edges"
-
-
-def kernel_details(kernel: Kernel) -> dict[str, Any]:
-    return {
-        "n_vertices": kernel.graph.n_vertices,
-        "n_edges": kernel.graph.n_edges,
-        "offset": kernel.offset,
-        "efficiency": kernel.efficiency,
-        "rounding_error": kernel.rounding_error,
-        "complete": kernel.complete,
-        "seconds": kernel.seconds,
-        "stats": {name: asdict(stats) for name, stats in kernel.stats.items()},
-    }

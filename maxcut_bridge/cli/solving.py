@@ -3,6 +3,7 @@
 import multiprocessing
 import signal
 import sys
+import warnings
 from collections import Counter
 from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import redirect_stdout
@@ -12,20 +13,24 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import maxcut_bridge
-from maxcut_bridge.cli import options, output
+from maxcut_bridge.cli import facts, options, output
+from maxcut_bridge.graph import Graph
+from maxcut_bridge.kernel import Kernel
 from maxcut_bridge.quadratic import Qubo
+from maxcut_bridge.qubo import QuboResult
+from maxcut_bridge.qubo.kernel import QuboKernel
 from maxcut_bridge.result import Result, StopReason
 
 
 @options.with_reading_flags
 def solve(
     reading: options.Reading,
-    file: Annotated[str, Argument(help="A graph, a saved kernel, a QUBO (.bq or .qubo), or - for standard input.")],
+    file: Annotated[str, Argument(help="A graph, a QUBO, a saved kernel, or - for standard input.")],
     backend: Annotated[
         str,
-        Option("--backend", "-b", help="auto, highs, cpsat, tree, anneal, tabu, pyomo:SOLVER or a plugin."),
+        Option("--backend", "-b", help="A name that 'maxcut-bridge backends' lists, or pyomo:SOLVER."),
     ] = "auto",
-    kernelize: Annotated[bool, Option(help="Shrink the graph first.")] = True,
+    kernelize: Annotated[bool, Option(help="Shrink the problem first.")] = True,
     rules: options.Rules = "all",
     time_limit: options.TimeLimit = None,
     gap: options.Gap = None,
@@ -40,13 +45,11 @@ def solve(
     as_json: options.Json = False,
     quiet: options.Quiet = False,
 ) -> int:
-    """Find a maximum cut, or minimise a QUBO.
+    """Find a maximum cut, or the optimum of a QUBO.
 
     Ctrl-C prints the best answer so far. Example: maxcut-bridge solve graph.mc -t 60 -o sides.csv
     """
     output.check_destination(destination, [file])
-    problem = reading.load(file)
-    qubo = isinstance(problem, Qubo)
     keywords: dict[str, Any] = {
         "rules": options.names_in(rules),
         "time_limit": time_limit,
@@ -56,52 +59,76 @@ def solve(
         "options": options.parse_options(option),
         "progress": output.shows_progress(quiet),
     }
+    problem = reading.load(file)
+    run = maxcut_bridge.solve_qubo if isinstance(problem, Qubo | QuboKernel) else maxcut_bridge.solve
     with options.executor_for(jobs, scheduler, _process_pool) as executor, redirect_stdout(sys.stderr):
-        if qubo:
-            answer = maxcut_bridge.solve_qubo(problem, backend, kernelize, executor=executor, **keywords)
-            result, facts = answer.cut, {"energy": answer.energy, "lower_bound": answer.lower_bound}
-        else:
-            result = maxcut_bridge.solve(problem, backend, kernelize, executor=executor, **keywords)
-            facts = {"value": result.value, "upper_bound": result.upper_bound, "gap": result.gap}
-    if as_json or destination:
-        sides = answer.sample if qubo else result.partition
+        answer = run(problem, backend, kernelize, executor=executor, **keywords)
+    name = "sample" if isinstance(answer, QuboResult) else "partition"
     if as_json:
-        output.print_json(facts | _details(result) | {"sample" if qubo else "partition": output.keyed_by_text(sides)})
+        output.print_json(_details(answer) | {name: output.keyed_by_text(getattr(answer, name))})
     else:
-        shown = {name.replace("_", " "): value for name, value in facts.items() if name != "gap"}
-        output.print_facts(shown | _description(result))
+        output.print_facts(_description(answer))
     if destination:
-        output.write_partition(destination, sides)
-    return output.ExitCode.INTERRUPTED if result.stop_reason is StopReason.INTERRUPTED else output.ExitCode.DONE
+        output.write_partition(destination, getattr(answer, name))
+    return output.ExitCode.INTERRUPTED if answer.stop_reason is StopReason.INTERRUPTED else output.ExitCode.DONE
 
 
 def _process_pool(size: int) -> Executor:
+    return ProcessPoolExecutor(size, multiprocessing.get_context("spawn"), _start_worker)
+
+
+def _start_worker() -> None:
     """A Ctrl-C ends a worker at once and in silence; the parent keeps the best cut."""
-    context = multiprocessing.get_context("spawn")
-    return ProcessPoolExecutor(size, context, signal.signal, (signal.SIGINT, signal.SIG_DFL))
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    warnings.showwarning = output.show_warning
 
 
-def _details(result: Result) -> dict[str, Any]:
+def _parts(answer: Result | QuboResult) -> tuple[Graph | Qubo, Result]:
+    """The input, and the cut behind the answer."""
+    return (answer.graph, answer) if isinstance(answer, Result) else (answer.model, answer.cut)
+
+
+def _variables_in(kernel: Kernel) -> int:
+    """In the kernel of a model's graph, one vertex stands for the constant 1."""
+    return max(kernel.graph.n_vertices - 1, 0)
+
+
+def _details(answer: Result | QuboResult) -> dict[str, Any]:
+    problem, cut = _parts(answer)
+    kernel = facts.kernel_details(cut.kernel) if cut.kernel else {}
+    if cut.kernel and isinstance(problem, Qubo):
+        kernel["n_variables"] = _variables_in(cut.kernel)
+    own = ("value",) if isinstance(answer, Result) else ("energy", "lower_bound")
     return {
-        "status": result.status,
-        "stop_reason": result.stop_reason,
-        "backend": result.backend,
-        "n_vertices": result.graph.n_vertices,
-        "n_edges": result.graph.n_edges,
-        "kernel": result.kernel and output.kernel_details(result.kernel),
-        "timings": asdict(result.timings),
-        "blocks": list(map(asdict, result.blocks)),
+        **{name: getattr(answer, name) for name in (*own, "upper_bound", "gap", "status", "stop_reason")},
+        "backend": cut.backend,
+        "read_as": facts.reading_details(problem),
+        **facts.size_details(problem),
+        "kernel": kernel or None,
+        "timings": asdict(answer.timings),
+        "blocks": list(map(asdict, cut.blocks)),
     }
 
 
-def _description(result: Result) -> dict[str, str]:
-    solvers = Counter(block.solver for block in result.blocks)
-    phases = asdict(result.timings)
+def _description(answer: Result | QuboResult) -> dict[str, Any]:
+    problem, cut = _parts(answer)
+    kernel = "off"
+    if cut.kernel:
+        kernel = f"{_variables_in(cut.kernel):,} variables" if isinstance(problem, Qubo) else facts.size(cut.kernel)
+    if isinstance(answer, Result):
+        found = {"value": answer.value, "upper bound": answer.upper_bound}
+    elif answer.model.maximize:
+        found = {"energy": answer.energy, "upper bound": answer.upper_bound}
+    else:
+        found = {"energy": answer.energy, "lower bound": answer.lower_bound}
+    solvers = Counter(block.solver for block in cut.blocks)
+    phases = asdict(answer.timings)
     total = phases.pop("total")
-    return {
-        "status": f"{result.status} ({result.stop_reason}{f', gap {result.gap:.2%}' if result.gap > 1e-9 else ''})",
-        "input": output.size(result.graph),
-        "kernel": output.size(result.kernel.graph) if result.kernel else "off",
+    return found | {
+        "status": f"{answer.status} ({answer.stop_reason}{f', gap {answer.gap:.2%}' if answer.gap > 1e-9 else ''})",
+        "read as": facts.reading(problem),
+        "input": facts.size(problem),
+        "kernel": kernel,
         "solved by": ", ".join(name + f" ({count} blocks)" * (count > 1) for name, count in solvers.items())
         or "no solver needed",
         "seconds": f"{total:.3f} ({', '.join(f'{phase} {seconds:.3f}' for phase, seconds in phases.items())})",

@@ -1,6 +1,5 @@
 """Reading QUBO and Ising files: a module per format. docs/qubo-files.md describes them."""
 
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -26,6 +25,7 @@ from maxcut_bridge.io.models import (
 from maxcut_bridge.io.text.options import MAX_BYTES, MAX_EDGES, MAX_VERTICES, Options, hint
 from maxcut_bridge.io.text.source import Content, Source, naming, read_content, source_name
 from maxcut_bridge.quadratic import Qubo
+from maxcut_bridge.runtime.caller import warn
 
 _TEXT_READERS: dict[str, Callable[[str, Options], Qubo]] = {
     **{name: partial(counted.read, dialect=name) for name in ("bq", "biqmac", "mqlib")},
@@ -92,7 +92,7 @@ def read_qubo(
     if maximize is not None:
         model = replace(model, maximize=bool(maximize))
     if doubt := _doubt(model, is_settled):
-        warnings.warn(f"{source_name(path)}: {doubt}", stacklevel=2)
+        warn(f"{source_name(path)}: {doubt}")
     return model
 
 
