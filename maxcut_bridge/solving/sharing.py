@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import TypeVar
 
 import numpy as np
 
@@ -18,6 +19,17 @@ PROOF_TOLERANCE = Fraction(0.999 * DECIMAL_TOLERANCE)
 _BLOCKS_TOLERANCE = Fraction(0.99 * DECIMAL_TOLERANCE)
 # A gap under this part of one edge is taken for a solver's safety margin, not for an unfinished search.
 _NOISE = 1e-3
+
+Exact = TypeVar("Exact", int, Fraction)
+
+
+def size_for_search(size: Exact, smallest: Exact, span: Exact) -> Exact:
+    """What a gap left by the search is measured against, given the sizes of the optimum and the coefficients.
+
+    This is less than is promised. A large constant excuses no gap, and the smallest coefficient only a little,
+    since it is itself a penalty where every cost was added to one.
+    """
+    return min(max(size, min(smallest, 1000 * size)), span)
 
 
 def time_shares(sizes: np.ndarray) -> list[float]:
@@ -49,6 +61,7 @@ class Tolerances:
         self._total = max(int(ledger.weights.sum()), 1)
         self._constant = int(objective.constant / gauge.per_amount)
         self._span = int(objective.span / gauge.per_amount)
+        self._smallest = 0 if objective.is_integer else int(Fraction(objective.extremes[0]) / gauge.per_amount)
         # Rounding may lower the value as well as raise the bound.
         self._reserve = math.ceil(2 * gauge.error / gauge.per_amount)
         self._grants: dict[int, _Grant] = {}
@@ -75,7 +88,8 @@ class Tolerances:
     def suffice(self) -> bool:
         """Whether the blocks together are within what is allowed, though some may have taken more than their share."""
         size = abs(self._constant + self.ledger.value)
-        allowed = max(self._allowed(self._precision, min(size, self._span)), self._allowed(self.gap, size))
+        for_proof = self._allowed(self._precision, size_for_search(size, self._smallest, self._span))
+        allowed = max(for_proof, self._allowed(self.gap, size))
         return self.ledger.bound - self.ledger.value <= allowed
 
     def is_down_to_noise(self, b: int) -> bool:
@@ -92,7 +106,8 @@ class Tolerances:
         return math.floor(float_margin(int(self.ledger.weights[b]) // divisor)) * divisor
 
     def _for_proof(self, b: int, amount: int) -> int:
-        return self._share(b, self._precision, min(abs(self._constant + amount), self._span))
+        size = size_for_search(abs(self._constant + amount), self._smallest, self._span)
+        return self._share(b, self._precision, size)
 
     def _for_gap(self, b: int) -> int:
         return self._share(b, self.gap, abs(self._constant + self.ledger.value))

@@ -8,7 +8,7 @@ from maxcut_bridge.graph.sides import Sides
 from maxcut_bridge.result import BlockResult, StopReason
 from maxcut_bridge.solving.blocks import Blocks
 from maxcut_bridge.solving.objective import Objective
-from maxcut_bridge.solving.sharing import PROOF_TOLERANCE
+from maxcut_bridge.solving.sharing import PROOF_TOLERANCE, size_for_search
 
 _SETTLED = {StopReason.PROVED, StopReason.GAP_REACHED}
 
@@ -59,14 +59,11 @@ def judge(value: Fraction, work: Blocks, blocks: tuple[BlockResult, ...], gap: f
 
 
 def _tolerance(objective: Objective, size: Fraction, is_closed: bool) -> Fraction:
-    """How far from an optimum of this size "optimal" may be.
-
-    Only rounding may use all that is promised. A gap left by the search is not excused by a large constant, nor
-    by the smallest coefficient, which is itself a penalty where every cost was added to one.
-    """
+    """How far from an optimum of this size "optimal" may be. Once the search is closed, only rounding is left."""
     if objective.is_integer:
         return Fraction(0)
-    return PROOF_TOLERANCE * (max(size, Fraction(objective.extremes[0])) if is_closed else min(size, objective.span))
+    smallest = Fraction(objective.extremes[0])
+    return PROOF_TOLERANCE * (max(size, smallest) if is_closed else size_for_search(size, smallest, objective.span))
 
 
 def _too_wide(objective: Objective, means: str, advice: str) -> str:

@@ -187,6 +187,19 @@ def test_ordinary_decimals_are_proved_in_floating_point(digits):
     assert (answer.status, answer.energy) == ("optimal", pytest.approx(solve_qubo((h, j, 0), "tree").energy))
 
 
+def test_an_optimum_below_the_smallest_coefficient_leaves_a_solver_its_margin():
+    bqm = dimod.BQM(np.random.default_rng(0).normal(size=(9, 9)) / 100, "BINARY")
+    bqm.add_linear_equality_constraint([(i, 1) for i in range(9)], 1, -4)
+
+    def with_a_margin(task):
+        top = solve(task.graph, "tree")
+        return Answer(top.assignment, top.value + int(1e-9 / task.unit))
+
+    answer = solve_qubo(bqm, Scripted(with_a_margin), False)
+    assert answer.status == "optimal"
+    assert 1e-9 * abs(answer.energy) < answer.energy - answer.lower_bound < 1e-9
+
+
 def test_integer_models_at_the_weight_limit():
     big = 2**58
     answer = solve_qubo({(0, 1): 2 * big, (0, 0): -big // 2, (1, 1): -big // 4, (1, 2): big})
