@@ -3,6 +3,8 @@ import os
 import signal
 import subprocess
 import sys
+from importlib.machinery import EXTENSION_SUFFIXES
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -10,6 +12,18 @@ from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_sessionstart():
+    """`make test-bounds` would prove nothing on a build without the checks."""
+    if os.environ.get("MAXCUT_BRIDGE_BOUNDSCHECK") != "1":
+        return
+    for package in ("maxcut_bridge", "maxcut_backends"):
+        folder = Path(find_spec(package).origin).parent
+        built = [types.with_suffix(EXTENSION_SUFFIXES[0]) for types in folder.rglob("*.pxd")]
+        # Cython puts this message into a module that indexes an array, and only with the checks on.
+        if not all(map(Path.exists, built)) or not any(b"Out of bounds on buffer" in so.read_bytes() for so in built):
+            raise pytest.UsageError(f"{folder} was not built with MAXCUT_BRIDGE_BOUNDSCHECK=1")
 
 
 @pytest.fixture(scope="session")
