@@ -68,10 +68,11 @@ def plot(runs: list[Run], arguments: argparse.Namespace) -> None:
 
     figure = Figure(figsize=(6, 3.2), layout="constrained")
     axes = figure.subplots()
-    for method in arguments.backends:
+    # Each line is thinner than those under it, so that none is hidden.
+    for above, method in enumerate(arguments.backends):
         seconds = sorted(run.seconds for run in runs if run.method == method and run.is_proved)
         ends = [*seconds, max([arguments.time_limit, *seconds])]
-        axes.step(ends, [*range(1, len(ends)), len(seconds)], where="post", label=method)
+        axes.step(ends, [*range(1, len(ends)), len(seconds)], where="post", label=method, linewidth=3 * 0.65**above)
     total = len(runs) // len(arguments.backends)
     axes.set(xscale="log", xlabel="seconds for each", ylabel=f"proved, of {total}", ylim=(0, total + 0.5))
     axes.yaxis.get_major_locator().set_params(integer=True)
