@@ -13,6 +13,7 @@ from maxcut_bridge.io.models import DIALECTS
 from maxcut_bridge.kernel import Kernel
 from maxcut_bridge.quadratic import Qubo
 from maxcut_bridge.qubo.kernel import LiftedSample
+from maxcut_bridge.reduce.forms import MAX_EXPANSION
 
 KernelFile = Annotated[
     str, Argument(metavar="KERNEL", help="A kernel saved by kernelize, or a QUBO file to shrink by the default rules.")
@@ -29,6 +30,7 @@ def kernelize(
     ] = None,
     rules: options.Rules = "all",
     form: Annotated[str, Option(help="The kernel's weights: weighted, signed or unweighted.")] = "weighted",
+    max_expansion: Annotated[int, Option(help="Refuse a form that adds more vertices than this.")] = MAX_EXPANSION,
     time_limit: options.TimeLimit = None,
     as_json: options.Json = False,
     quiet: options.Quiet = False,
@@ -41,7 +43,12 @@ def kernelize(
     problem = facts.original(reading.load(file))
     shrink = maxcut_bridge.kernelize_qubo if isinstance(problem, Qubo) else maxcut_bridge.kernelize
     kernel = shrink(
-        problem, options.names_in(rules), form, time_limit=time_limit, progress=output.shows_progress(quiet)
+        problem,
+        options.names_in(rules),
+        form,
+        time_limit=time_limit,
+        progress=output.shows_progress(quiet),
+        max_expansion=max_expansion,
     )
     if destination:
         kernel.save(destination)

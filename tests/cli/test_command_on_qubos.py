@@ -141,6 +141,7 @@ def test_jobs_and_threads_reach_the_library(run, file, function):
         ("solve model.kernel --format ising", 3, "saved kernel"),
         ("solve graph.kernel --qubo", 3, "kernel of a graph"),
         ("export q.txt -o a.bqm", 3, "not a saved kernel.*--qubo"),
+        ("kernelize spins.qh --form signed --max-expansion 5", 4, "expansion"),
         ("lift model.kernel", 2, "samples"),
         ("lift graph.kernel --bit-order backwards", 3, "reversed"),
     ],

@@ -24,6 +24,8 @@ def read(text: str, options: Options, dialect: str) -> Qubo:
 
 
 def read_below(table: Table, header: Row, options: Options, dialect: str, offset: float = 0, scale: float = 1) -> Qubo:
+    if not header.cells:
+        raise InputError("there are no counts or entries in it; an empty model is written '0 0'")
     if (size := entries.counts(header)) is None:
         raise InputError(
             f"line {header.line}: expected the counts of variables and entries, found "

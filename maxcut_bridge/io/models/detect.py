@@ -34,7 +34,7 @@ def binary_dialect(content: Content) -> str | None:
 
 def text_dialect(text: str, suffix: str, options: Options) -> tuple[str, bool]:
     """The dialect, and whether the file or its suffix settles it."""
-    if json_models.OPENING.match(text):
+    if json_models.OPENING.match(text) or (suffix == ".json" and not re.match(r"\s*\[", text)):
         return "json", True
     if BANNER.search(text, 0, HEAD_LENGTH):
         return "mtx", True
@@ -73,7 +73,7 @@ def _declared(text: str) -> str | None:
         return "biqmac"
     if opb.OPENING.match(head):
         return "opb"
-    if qplib.OPENING.search(head):
+    if qplib.OPENING.match(head):
         return "qplib"
     # An edge list may begin with a vertex called Max.
     return "lp" if lp.OPENING.match(head) and lp.END.search(text) else None

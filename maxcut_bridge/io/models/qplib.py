@@ -17,7 +17,8 @@ from maxcut_bridge.io.text.numerals import COUNT, parse_weights
 from maxcut_bridge.io.text.options import Options, shown
 from maxcut_bridge.quadratic import Qubo
 
-OPENING = re.compile(r"(?im)^[ \t]*[LDCQ][CBMIG][NBLDCQ]\b.*\n(?:[ \t]*(?:[!#%].*)?\n)*[ \t]*m(?:in|ax)imi[sz]e\b")
+_COMMENTS = r"(?:[ \t]*(?:[!#%].*)?\n)*+[ \t]*"
+OPENING = re.compile(rf"(?i){_COMMENTS}.*\n{_COMMENTS}[LDCQ][CBMIG][NBLDCQ]\b.*\n{_COMMENTS}m(?:in|ax)imi[sz]e\b")
 _VARIABLES = {"C": "continuous", "M": "binary and continuous", "I": "integer", "G": "integer and continuous"}
 
 
