@@ -18,7 +18,7 @@ from maxcut_bridge.errors import InputError
 @options.with_reading_flags
 def compare(
     reading: options.Reading,
-    files: Annotated[list[str], Argument(help="Graphs or saved kernels.")],
+    files: Annotated[list[str], Argument(help="Graphs, QUBOs or saved kernels.")],
     backend: Annotated[
         list[str] | None,
         Option("--backend", "--backends", "-b", help="May be repeated, or hold commas; highs,cpsat by default."),
@@ -53,7 +53,7 @@ def compare(
     as_json: options.Json = False,
     quiet: options.Quiet = False,
 ) -> int:
-    """Time backends with and without kernelization.
+    """Compare backends' times and values, with and without kernelization.
 
     After an interruption, the same command resumes. Example: maxcut-bridge compare *.mc -b highs,cpsat -o table.csv
     """
@@ -70,7 +70,7 @@ def compare(
     # Each run has a process of its own, so threads are enough to drive several.
     with options.executor_for(jobs, scheduler, ThreadPoolExecutor) as executor:
         table = maxcut_bridge.compare(
-            dict(zip(names, map(reading.graph_or_kernel, files), strict=True)),
+            dict(zip(names, map(reading.load, files), strict=True)),
             chosen,
             time_limit=time_limit,
             kernelize=(True, False) if kernelize is None else kernelize,

@@ -1,11 +1,16 @@
 """What rows say when set side by side."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean, geometric_mean
+from typing import Any
 
-from maxcut_bridge.comparison.row import Row, briefly
+import numpy as np
+from numpy.typing import NDArray
+
+from maxcut_bridge.comparison.row import Row, briefly, standing
 from maxcut_bridge.result import DECIMAL_TOLERANCE, Status, StopReason
 
 SHIFT_SECONDS = 1.0
@@ -34,12 +39,12 @@ class Summary:
         return f"Summary({', '.join(f'{name}={fact!r}' for name, fact in facts.items())})"
 
 
-def side_by_side(rows: Sequence[Row], units: Mapping[str, float]) -> list[Row]:
-    """The rows, with all that depends on other rows. `units` has each instance's smallest coefficient."""
+def side_by_side(rows: Sequence[Row], coefficients: Mapping[str, NDArray[Any]]) -> list[Row]:
+    """The rows, with all that depends on other rows. `coefficients` are each instance's."""
     instances = defaultdict(list)
     for row in rows:
         instances[row.instance].append(row)
-    judged = {row.key: row for name, own in instances.items() for row in _against_best(own, units[name])}
+    judged = {row.key: row for name, own in instances.items() for row in _against_best(own, coefficients[name])}
     return _with_speedups([judged[row.key] for row in rows])
 
 
@@ -60,14 +65,22 @@ def _with_speedup(row: Row, plain: Row | None) -> Row:
     return replace(row, speedup=plain.timings.total / row.timings.total, speedup_kind=kind)
 
 
-def _against_best(rows: list[Row], unit: float) -> list[Row]:
+def _noise(best: int | float, coefficients: NDArray[Any]) -> float:
+    """How far apart two values may be, and tie. Neither a large constant nor a large penalty widens that."""
+    sizes = np.abs(coefficients[coefficients != 0])
+    if isinstance(best, int) or not sizes.size:
+        return 0
+    return DECIMAL_TOLERANCE * max(min(abs(best), sizes.sum().item()), sizes.min().item()) + math.ulp(best)
+
+
+def _against_best(rows: list[Row], coefficients: NDArray[Any]) -> list[Row]:
     """Values are recomputed on the input, so where one passes a bound, the bound is wrong. Both rows are marked."""
     sign = 1 if rows[0].maximize else -1
     answered = [(row.value, row) for row in rows if row.value is not None]
     if not answered:
         return rows
     best, winner = max(answered, key=lambda run: sign * run[0])
-    noise = 0 if isinstance(best, int) else DECIMAL_TOLERANCE * max(abs(best), unit)
+    noise = _noise(best, coefficients)
 
     def falls_short(value: int | float) -> bool:
         return sign * (best - value) > noise
@@ -77,7 +90,7 @@ def _against_best(rows: list[Row], unit: float) -> list[Row]:
         if falls_short(value):
             gap, seconds = abs(best - value) / max(abs(best), abs(value)), None
         else:
-            times = (each.seconds for each in row.history if each.value is not None and not falls_short(each.value))
+            times = (each.seconds for each in row.history if not falls_short(standing(each)[0]))
             gap, seconds = 0.0, next(times, row.timings.total)
         judged[row.key] = replace(judged[row.key], gap_to_best=gap, seconds_to_best=seconds)
         if row.bound is not None and falls_short(row.bound):

@@ -45,7 +45,7 @@ def summary_grid(summary: Sequence[Summary]) -> Grid:
 
 
 def _number(value: int | float | None) -> str:
-    return "" if value is None else str(value) if isinstance(value, int) else f"{value:.10g}"
+    return "" if value is None else str(value) if isinstance(value, int) else f"{value:.12g}"
 
 
 def _count(count: int | None) -> str:
@@ -64,4 +64,4 @@ def percent(gap: float | None) -> str:
 def _status(row: Row) -> str:
     if row.conflict or row.error:
         return "CONFLICT" if row.conflict else "error"
-    return str(row.stop_reason if row.stop_reason in ("time limit", "gap reached") else row.status)
+    return str(row.stop_reason if row.stop_reason in ("time limit", "gap reached", "precision limit") else row.status)

@@ -7,15 +7,18 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from maxcut_bridge.comparison.instance import Instance, is_model
 from maxcut_bridge.errors import BackendError, InputError
-from maxcut_bridge.graph import Graph
-from maxcut_bridge.inputs.graphs import as_graph
-from maxcut_bridge.kernel import Kernel
+from maxcut_bridge.io.text import compression
 from maxcut_bridge.registry import load_backend
 from maxcut_bridge.runtime.clock import check_count
 
 
-def named_instances(instances: Any, weight: str | None) -> dict[str, Graph | Kernel]:
+def named_instances(instances: Any, weight: str | None, maximize: bool | None) -> dict[str, Instance]:
+    if maximize not in (None, True, False):
+        raise InputError(f"maximize must be True, False or None, not {maximize!r}")
+    if is_model(instances):
+        instances = [instances]
     # A dictionary-of-keys sparse matrix is a Mapping too.
     if isinstance(instances, Mapping) and not hasattr(instances, "shape"):
         names, sources = list(map(str, instances)), list(instances.values())
@@ -26,8 +29,8 @@ def named_instances(instances: Any, weight: str | None) -> dict[str, Graph | Ker
         names = list(map(instance_name, sources))
     if not sources:
         raise InputError("there is no instance to compare on")
-    problems = [source if isinstance(source, Kernel) else as_graph(source, weight) for source in sources]
-    return dict(zip(distinct(names), problems, strict=True))
+    named = zip(distinct(names), sources, strict=True)
+    return {name: Instance.of(name, source, weight, maximize) for name, source in named}
 
 
 def _is_collection(instances: Any) -> bool:
@@ -35,6 +38,8 @@ def _is_collection(instances: Any) -> bool:
     if not isinstance(instances, list | tuple) or not instances:
         return False
     first = instances[0]
+    if is_model(first):
+        return True
     if isinstance(first, list):
         return all(isinstance(edge, list | tuple) for edge in first)
     return not isinstance(first, tuple) and getattr(first, "ndim", 2) == 2
@@ -42,8 +47,13 @@ def _is_collection(instances: Any) -> bool:
 
 def instance_name(source: Any) -> str:
     if isinstance(source, str | os.PathLike):
-        return Path(os.fspath(source).removesuffix(".gz")).stem
-    return str(getattr(source, "name", "") or "graph")
+        path = Path(source)
+        return (path.with_suffix("") if path.suffix in compression.SUFFIXES else path).stem
+    name = str(getattr(source, "name", "") or "")
+    if not is_model(source):
+        return name or "graph"
+    # Pyomo's name for a model that has none.
+    return "model" if name in ("", "unknown") else name
 
 
 def distinct(names: Sequence[str]) -> list[str]:

@@ -3,7 +3,6 @@
 Version 2 says whether its rules were all that there were. Its rows may lack the fields that version 1 lacked.
 """
 
-import hashlib
 import json
 import os
 from contextlib import suppress
@@ -13,7 +12,6 @@ from typing import Any
 
 from maxcut_bridge.comparison.row import Row
 from maxcut_bridge.errors import InputError
-from maxcut_bridge.graph import Graph
 from maxcut_bridge.reduce import catalog
 from maxcut_bridge.result import Status, StopReason, Timings
 from maxcut_bridge.runtime.files import replacing
@@ -28,15 +26,8 @@ _ALL_RULES_OF_VERSION_1 = {
 }
 
 
-def fingerprint(graph: Graph) -> str:
-    digest = hashlib.sha256(f"{graph.n_vertices} {graph.is_integer}".encode())
-    for array in (graph.u, graph.v, graph.weights):
-        digest.update(array.astype(array.dtype.newbyteorder("<")).tobytes())
-    return digest.hexdigest()
-
-
 class Journal:
-    """Each row is stored with its `conditions`: the graph and options that it holds for.
+    """Each row is stored with its `conditions`: the instance and options that it holds for.
 
     `rules` are those to go on with. A comparison begun with all rules keeps the ones it had when more are added,
     so that its rows stay comparable.

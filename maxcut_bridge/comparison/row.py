@@ -1,6 +1,7 @@
 """One run of a comparison."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from maxcut_bridge.result import Status, StopReason, Timings
 from maxcut_bridge.runtime.progress import Progress
@@ -79,6 +80,11 @@ class Row:
             "conflict": self.conflict,
         }
         return f"Row({', '.join(f'{name}={fact!r}' for name, fact in facts.items() if fact is not None)})"
+
+
+def standing(moment: Progress) -> tuple[Any, Any]:
+    """The value and the bound at a moment of a history, in the problem's own terms."""
+    return (moment.value, moment.upper_bound) if moment.energy is None else (moment.energy, moment.energy_bound)
 
 
 def briefly(number: float | None) -> float | None:

@@ -6,12 +6,14 @@ from typing import Any
 
 import cloudpickle
 
+from maxcut_bridge.comparison.instance import Instance
 from maxcut_bridge.comparison.row import Row
 from maxcut_bridge.errors import MaxCutError, one_line
-from maxcut_bridge.graph import Graph
 from maxcut_bridge.isolation import Worker
-from maxcut_bridge.kernel import Kernel
+from maxcut_bridge.qubo.result import QuboResult
+from maxcut_bridge.qubo.solving import solve_model
 from maxcut_bridge.registry import load_backend
+from maxcut_bridge.result import Result
 from maxcut_bridge.runtime.clock import Clock
 from maxcut_bridge.solving import solve
 from maxcut_bridge.solving.job import wait_for_backends
@@ -28,7 +30,7 @@ class Run:
     """`row` says what is known beforehand. `keywords` go to `solve`."""
 
     row: Row
-    problem: Graph | Kernel
+    instance: Instance
     backend: Any
     time_limit: float
     keywords: dict[str, Any]
@@ -52,24 +54,18 @@ class Run:
         return replace(row, warnings=tuple(dict.fromkeys(messages)))
 
     def _attempt(self, watch_for_hang: bool) -> Row:
-        reducing = self.problem.seconds if isinstance(self.problem, Kernel) else 0.0
+        reducing = self.instance.kernel.seconds if self.instance.kernel else 0.0
         try:
             _prepare(self.backend)
-            result = solve(
-                self.problem,
-                self.backend,
-                self.row.kernelized,
-                time_limit=max(0.0, self.time_limit - reducing),
-                seed=self.row.seed,
-                **self.keywords,
-            )
+            result = self._solve(max(0.0, self.time_limit - reducing))
         except Exception as error:
             return self.failed(one_line(error))
         hangs = watch_for_hang and not wait_for_backends(self.patience)
+        value, lower = (result.value,) * 2 if isinstance(result, Result) else (result.energy, result.lower_bound)
         return replace(
             self.row,
-            value=result.value,
-            lower_bound=result.value,
+            value=value,
+            lower_bound=lower,
             upper_bound=result.upper_bound,
             status=result.status,
             stop_reason=result.stop_reason,
@@ -77,6 +73,13 @@ class Run:
             history=tuple(replace(moment, seconds=moment.seconds + reducing) for moment in result.history),
             error=_HANGS if hangs else None,
         )
+
+    def _solve(self, time_limit: float) -> Result | QuboResult:
+        graph, model, kernel = self.instance.graph, self.instance.model, self.instance.kernel
+        keywords: dict[str, Any] = self.keywords | {"time_limit": time_limit, "seed": self.row.seed}
+        if model:
+            return solve_model(model, kernel, self.backend, self.row.kernelized, **keywords)
+        return solve(kernel or graph, self.backend, self.row.kernelized, **keywords)
 
 
 _HANGS = "the backend hangs: it did not stop at the time limit"

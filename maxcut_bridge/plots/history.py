@@ -5,12 +5,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from maxcut_bridge.comparison.row import Row
+from maxcut_bridge.comparison.row import Row, standing
 from maxcut_bridge.comparison.table import Comparison
 from maxcut_bridge.errors import InputError, unknown_name
 from maxcut_bridge.plots import canvas
 from maxcut_bridge.plots.canvas import Line2D
-from maxcut_bridge.result import Result
+from maxcut_bridge.qubo.result import QuboResult
+from maxcut_bridge.result import Result, Status
 
 _STAR: dict[str, Any] = {"marker": "*", "linestyle": "", "markersize": 11, "mec": "black", "mew": 0.5, "zorder": 3}
 
@@ -24,6 +25,7 @@ class _Course:
     bounds: list[Any]
     maximize: bool
     is_model: bool
+    is_proved: bool
     seconds_to_best: float | None
 
 
@@ -36,7 +38,8 @@ def plot_history(runs: Any, ax: Any = None, instance: str | None = None) -> Any:
         instance, named = _median_runs(runs, instance)
         styles = canvas.method_styles(runs.rows)
     else:
-        named = dict(runs) if isinstance(runs, Mapping) else {getattr(runs, "cut", runs).backend: runs}
+        behind = runs.cut if isinstance(runs, QuboResult) else runs
+        named = dict(runs) if isinstance(runs, Mapping) else {getattr(behind, "backend", ""): runs}
         styles = canvas.styles(named)
     courses = {name: course for name, run in named.items() if (course := _course(run)).seconds}
     if len({(course.is_model, course.maximize) for course in courses.values()}) > 1:
@@ -56,7 +59,7 @@ def plot_history(runs: Any, ax: Any = None, instance: str | None = None) -> Any:
             lines += ax.plot(course.seconds_to_best, course.values[-1], color=style.colour, **_STAR)
         value_lines.append(lines)
         # A heuristic's bound is far off and never moves, and would squeeze the values into a strip.
-        if len(courses) == 1 or course.bounds[-1] in (course.values[-1], *set(course.bounds) - {course.bounds[0]}):
+        if len(courses) == 1 or course.bounds[-1] != course.bounds[0] or course.is_proved:
             bound_lines.append(ax.step(course.seconds, course.bounds, ":", **look))
     is_model = any(course.is_model for course in courses.values())
     ax.set(xscale="log", xlabel="seconds", ylabel="energy" if is_model else "cut", title=canvas.text(instance or ""))
@@ -93,13 +96,16 @@ def _median_runs(table: Comparison, instance: str | None) -> tuple[str, dict[str
     return instance, {method: median(rows) for method, rows in by_method.items()}
 
 
-def _course(run: Result | Row) -> _Course:
+def _course(run: Result | QuboResult | Row) -> _Course:
+    if not isinstance(run, Result | QuboResult | Row):
+        raise InputError(f"cannot plot a {type(run).__name__}; pass a result, {{name: result}} or a comparison")
     moments = run.history
     return _Course(
         [moment.seconds for moment in moments],
-        [moment.value for moment in moments],
-        [moment.upper_bound for moment in moments],
-        True,
-        False,
+        [standing(moment)[0] for moment in moments],
+        [standing(moment)[1] for moment in moments],
+        run.model.maximize if isinstance(run, QuboResult) else isinstance(run, Result) or run.maximize,
+        any(moment.energy is not None for moment in moments),
+        run.status is Status.OPTIMAL,
         run.seconds_to_best if isinstance(run, Row) else None,
     )

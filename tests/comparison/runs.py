@@ -1,5 +1,7 @@
 """Rows and tables with chosen numbers."""
 
+import numpy as np
+
 from maxcut_bridge import Comparison, Status, StopReason
 from maxcut_bridge.comparison.analysis import side_by_side
 from maxcut_bridge.comparison.row import Row
@@ -29,4 +31,6 @@ def made_row(backend, moments, instance="g", kernelized=False, seed=0, proved=Fa
 
 
 def made_table(*rows):
-    return Comparison(tuple(side_by_side(rows, {row.instance: 1 for row in rows})), {"time_limit": 10}, "a machine", {})
+    return Comparison(
+        tuple(side_by_side(rows, {row.instance: np.ones(20) for row in rows})), {"time_limit": 10}, "a machine", {}
+    )

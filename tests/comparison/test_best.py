@@ -7,6 +7,7 @@ import warnings
 from dataclasses import replace
 
 import networkx as nx
+import numpy as np
 import pytest
 from rich.console import Console
 from runs import made_row, made_table
@@ -63,10 +64,17 @@ def test_the_time_is_that_of_the_first_moment_at_the_best():
 
 @pytest.mark.parametrize(
     ("values", "tie"),
-    [((0.1 + 0.2, 0.3), True), ((0.1 + 0.2 - 0.3, 0.0), True), ((0.3001, 0.3), False), ((10**17 + 1, 10**17), False)],
+    [
+        ((0.1 + 0.2, 0.3), True),
+        ((0.1 + 0.2 - 0.3, 0.0), True),
+        ((0.3001, 0.3), False),
+        ((1e12 + 0.1, 1e12), False),
+        ((10**17 + 1, 10**17), False),
+    ],
 )
 def test_only_rounding_makes_a_tie(values, tie):
-    _, second = side_by_side([made_row(str(i), [(1, value)]) for i, value in enumerate(values)], {"g": 0.1})
+    rows = [made_row(str(i), [(1, value)]) for i, value in enumerate(values)]
+    _, second = side_by_side(rows, {"g": np.array([0.1, 0.2, -0.3])})
     assert (second.gap_to_best == 0, second.seconds_to_best == 1) == (tie, tie)
 
 

@@ -7,7 +7,7 @@ from matplotlib import pyplot
 from matplotlib.colors import to_rgb
 from runs import made_row, made_table
 
-from maxcut_bridge import InputError, solve
+from maxcut_bridge import InputError, compare, solve, solve_qubo
 from maxcut_bridge.plots import command_figures, plot_gaps, plot_history, plot_profile, plot_times
 
 pyplot.switch_backend("Agg")
@@ -98,3 +98,16 @@ def test_history_of_results():
     for runs in (result, {"highs": result}):
         cut, bound = plot_history(runs).axes[0].lines
         assert (cut.get_ydata()[-1], bound.get_ydata()[0], bound.get_ydata()[-1]) == (12, 15, 12)
+
+
+@pytest.mark.parametrize(("maximize", "optimum", "side"), [(False, -2, "lower"), (True, 4, "upper")])
+def test_history_of_a_model(maximize, optimum, side):
+    model = {(0, 0): -2, (0, 1): 3, (1, 1): -1, (1, 2): 4}
+    result = solve_qubo(model, "tree", False, maximize=maximize)
+    for runs in (result, {"tree": result}, compare(model, "tree", kernelize=False, maximize=maximize)):
+        figure = plot_history(runs)
+        assert {line.get_ydata()[-1] for line in figure.axes[0].lines} == {optimum}
+        assert figure.axes[0].get_ylabel() == "energy"
+        assert {"tree", f"{side} bound"} <= legend_colours(figure).keys()
+    with pytest.raises(InputError, match="cannot share a plot"):
+        plot_history({"model": result, "graph": solve([(0, 1)], "tree")})

@@ -1,0 +1,113 @@
+"""A graph or a model to compare on, and telling the two apart."""
+
+import hashlib
+import os
+import sys
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from numbers import Number
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from maxcut_bridge.comparison.row import Row
+from maxcut_bridge.errors import InputError
+from maxcut_bridge.graph import Graph
+from maxcut_bridge.inputs.graphs import as_graph
+from maxcut_bridge.inputs.models import as_qubo
+from maxcut_bridge.io.models import detect
+from maxcut_bridge.io.text.source import read_content
+from maxcut_bridge.kernel import Kernel
+from maxcut_bridge.quadratic import Qubo
+from maxcut_bridge.qubo.kernel import QuboKernel
+
+
+@dataclass(frozen=True)
+class Instance:
+    """Of a `model`, `graph` is the graph that stands for it. `kernel` is the graph's, if one is at hand."""
+
+    graph: Graph
+    model: Qubo | None = None
+    kernel: Kernel | None = None
+
+    @classmethod
+    def of(cls, name: str, source: Any, weight: str | None, maximize: bool | None) -> "Instance":
+        if not (is_model(source) or _is_model_file(source)):
+            if maximize is not None and (not maximize or getattr(source, "ndim", None) == 2):
+                raise InputError(
+                    f"{name} is read as a graph, whose cut is always maximised; leave out maximize=, "
+                    "or pass a QUBO: a matrix as (Q, 0), a file as read_qubo(path)"
+                )
+            return cls(source.source, None, source) if isinstance(source, Kernel) else cls(as_graph(source, weight))
+        if weight is None:
+            raise InputError(f"{name} is a QUBO, and weight=None would discard its coefficients; leave it out")
+        if not isinstance(source, QuboKernel):
+            model = as_qubo(source, maximize)
+            return cls(model.graph(), model)
+        if maximize not in (None, source.model.maximize):
+            raise InputError(f"{name} is a kernel that holds only for maximize={source.model.maximize}")
+        return cls(source.kernel.source, source.model, source.kernel)
+
+    @property
+    def coefficients(self) -> NDArray[Any]:
+        return self.model.biases if self.model else self.graph.weights
+
+    def fingerprint(self) -> str:
+        """Checkpoints store this, so it never changes."""
+        graph, model = self.graph, self.model
+        facts = f"{graph.n_vertices} {graph.is_integer}"
+        arrays: tuple[NDArray[Any], ...] = graph.u, graph.v, graph.weights
+        if model:
+            facts = f"{model.n_variables} {model.vartype} {model.maximize} {model.offset} {model.biases.dtype.kind}"
+            arrays = model.rows, model.columns, model.biases
+        digest = hashlib.sha256(facts.encode())
+        for array in arrays:
+            digest.update(array.astype(array.dtype.newbyteorder("<")).tobytes())
+        return digest.hexdigest()
+
+    def planned_row(self, name: str, backend: str, kernelized: bool, seed: int) -> Row:
+        """What is known before the run. A model's sizes count its variables and their interactions."""
+        row = Row(name, backend, kernelized, seed, self.graph.n_vertices, self.graph.n_edges)
+        if not (model := self.model):
+            return row
+        n_fields = int(np.count_nonzero(self.graph.v == model.n_variables))
+        row = replace(row, n_vertices=model.n_variables, n_edges=row.n_edges - n_fields)
+        return replace(row, maximize=model.maximize, vartype=model.vartype, dialect=model.dialect)
+
+    def with_kernel_sizes(self, row: Row) -> Row:
+        if not (kernel := self.kernel):
+            return row
+        if self.model:
+            left = QuboKernel(self.model, kernel)
+            n_vertices, n_edges, efficiency = left.n_variables, left.n_interactions, left.efficiency
+        else:
+            n_vertices, n_edges, efficiency = kernel.graph.n_vertices, kernel.graph.n_edges, kernel.efficiency
+        return replace(row, kernel_vertices=n_vertices, kernel_edges=n_edges, efficiency=efficiency)
+
+
+def is_model(source: Any) -> bool:
+    """Whether the object is a QUBO that could not be a graph. A bare matrix could."""
+    dimod, pyomo = sys.modules.get("dimod"), sys.modules.get("pyomo.core")
+    if isinstance(source, Qubo | QuboKernel) or (dimod and isinstance(source, dimod.BinaryQuadraticModel)):
+        return True
+    if pyomo and getattr(source, "ctype", None) is pyomo.Block:
+        return True
+    if isinstance(source, tuple) and len(source) == 2 and isinstance(source[1], Number):
+        # None of these can label a vertex, so the pair is no edge.
+        return isinstance(source[0], Mapping | list) or getattr(source[0], "ndim", None) == 2
+    # A dictionary-of-keys sparse matrix is a Mapping too.
+    if not isinstance(source, Mapping) or hasattr(source, "shape") or not source:
+        return False
+    key, value = next(iter(source.items()))
+    return isinstance(key, tuple) and isinstance(value, Number)
+
+
+def _is_model_file(source: Any) -> bool:
+    # A pipe cannot be read twice, and is taken for a graph.
+    with suppress(OSError):
+        if isinstance(source, str | os.PathLike) and Path(source).is_file():
+            return detect.is_model(read_content(source), None)
+    return False
