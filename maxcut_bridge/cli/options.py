@@ -103,9 +103,6 @@ class Reading:
         content = read_content(file, max_bytes=Options(max_bytes=self.max_bytes).max_bytes)
         return is_model(content, self.encoding), cast(Source, _Handover(file, content))
 
-    def graph_or_kernel(self, file: str) -> Any:
-        return self.load(file)
-
     def _text_options(self) -> dict[str, Any]:
         own = ("qubo", "problem", "maximize", "unweighted")
         return {name: value for name, value in vars(self).items() if name not in own}

@@ -111,6 +111,12 @@ def test_exports_read_back(run, suffix):
     assert run(f"solve small.{suffix} --json")["energy"] == ENERGIES.min()
 
 
+def test_compare_takes_models_and_their_kernels(run):
+    run("kernelize spins.qh --maximize -o saved.kernel")
+    table = run("compare spins.qh saved.kernel --maximize -b tree --kernelize --json")
+    assert [row["value"] for row in table["rows"]] == [ENERGIES.max()] * 2
+
+
 def test_decimal_coefficients(run):
     Path("tenths.qh").write_text(ISING.replace("\n", "e-1\n"))
     run("kernelize tenths.qh -o k")
