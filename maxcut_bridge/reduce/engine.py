@@ -12,11 +12,13 @@ from numpy.typing import NDArray
 
 from maxcut_bridge.graph import Graph
 from maxcut_bridge.graph.traversal import is_compiled
-from maxcut_bridge.graph.weights import Scale, to_fixed_point
+from maxcut_bridge.graph.weights import MAX_TOTAL, Scale, to_fixed_point
 from maxcut_bridge.reduce import catalog, forms
 from maxcut_bridge.reduce.records import Reduction, RuleStats
 from maxcut_bridge.reduce.scheduler import Scheduler
 from maxcut_bridge.reduce.workgraph import WorkGraph
+
+_MAX_DECIMAL_GROWTH = 10**299
 
 
 def reduce_graph(
@@ -53,6 +55,13 @@ def _warn_once_if_interpreted() -> None:
         )
 
 
+def _weight_limit(graph: Graph, scale: Scale) -> int:
+    """The total weight up to which rules may add, so that the kernel is a legal `Graph` in either unit."""
+    # Sums taken in floating point may come out a little high.
+    limit = MAX_TOTAL - (MAX_TOTAL >> 40)
+    return limit if graph.is_integer else min(limit, int(_MAX_DECIMAL_GROWTH * scale.factor))
+
+
 def _run(
     graph: Graph,
     weights: NDArray[np.int64],
@@ -62,7 +71,7 @@ def _run(
     should_stop: Callable[[int], bool],
 ) -> tuple[Reduction, bool]:
     steps, selected = catalog.tiers(tuple(stats)), frozenset(stats)
-    work = WorkGraph(graph, weights, len(steps), form)
+    work = WorkGraph(graph, weights, len(steps), form, _weight_limit(graph, scale))
     tiers = [[rule(work, selected) for _, rule in tier] for tier in steps]
     finished = Scheduler(work, tiers, lambda: should_stop(work.n_vertices)).run()
     for (name, _), rule in zip(chain(*steps), chain(*tiers), strict=True):

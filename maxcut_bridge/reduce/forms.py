@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from maxcut_bridge.errors import InputError, LimitError
 from maxcut_bridge.graph import Graph
+from maxcut_bridge.graph.core import MAX_EDGES
 
 FORMS = ("weighted", "signed", "unweighted")
 MAX_EXPANSION = 5_000_000
@@ -28,7 +29,7 @@ def expand(graph: Graph, form: str, limit: int) -> tuple[Graph, int]:
     (+1, +1, +1) 2 more than an edge of +1, and a path (+1, -1) the same as an edge of +1.
     """
     weights, signed = graph.weights, form == "signed"
-    direct = (weights > 0) | signed
+    direct = weights != 0 if signed else weights > 0
     n_paths = np.abs(weights) - direct
     n_inner = np.where((weights > 0) & (not signed), 2, 1)
     n_added = int((n_paths * n_inner).sum())
@@ -36,6 +37,11 @@ def expand(graph: Graph, form: str, limit: int) -> tuple[Graph, int]:
         raise LimitError(
             f"form={form!r} would add {n_added:,} vertices to stand for the weights, past the limit of {limit:,}; "
             "use form='weighted', or raise max_expansion"
+        )
+    if graph.n_edges + 2 * n_added > MAX_EDGES:
+        raise LimitError(
+            f"form={form!r} would add {n_added:,} vertices to stand for the weights, and a graph is limited to "
+            f"{MAX_EDGES:,} edges; use form='weighted'"
         )
     edge = np.repeat(np.arange(graph.n_edges), n_paths)
     last = graph.n_vertices + np.cumsum(n_inner[edge]) - 1

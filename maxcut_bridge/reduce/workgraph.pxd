@@ -10,7 +10,7 @@ cdef int HUB_DEGREE, LONGEST_SCAN, DEAD, ALIVE, INDEXED
 cdef class WorkGraph:
     cdef readonly long long offset, n_vertices, n_edges
     cdef readonly TrailWriter trail
-    cdef long long scanned, used
+    cdef long long scanned, used, total_weight, weight_limit
     cdef int hub_degree
     cdef bint any_weight, allows_negative, has_halves, sparsifying
     cdef int[:] start, degree, capacity, state, head, twin
@@ -28,6 +28,7 @@ cdef class WorkGraph:
     cdef long long between(self, int u, int v)
     cdef bint fits_form(self, long long weight) noexcept
     cdef bint must_keep_form(self, int v) noexcept
+    cdef bint has_room_for(self, long long weight) noexcept
     cdef void add_weight(self, int u, int v, long long amount)
     cdef void remove(self, int v)
     cdef void eliminate(self, int v)

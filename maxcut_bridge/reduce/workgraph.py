@@ -22,12 +22,13 @@ class WorkGraph:
 
     The half-edges of v are at positions start[v]..start[v] + degree[v] - 1. The one at position p leads to
     head[p], and its twin is at start[head[p]] + twin[p], so a list can move without telling its neighbours.
-    strength[v] is the sum of |weight| at v. `mark` is the rules' scratch space, all zero between them.
+    strength[v] is the sum of |weight| at v, and `total_weight` that over all edges. `mark` is the rules' scratch
+    space, all zero between them.
 
     At all times: the input's maximum cut is this graph's plus `offset`. Every change wakes the vertices it touches.
     """
 
-    def __init__(self, graph: Any, weights: Any, n_tiers: int, form: str) -> None:
+    def __init__(self, graph: Any, weights: Any, n_tiers: int, form: str, weight_limit: int) -> None:
         n = graph.n_vertices
         self.any_weight = form == "weighted"
         self.allows_negative = form != "unweighted"
@@ -35,6 +36,8 @@ class WorkGraph:
         self.hub_degree = HUB_DEGREE
         self.n_vertices = n
         self.n_edges = 0
+        self.total_weight = 0
+        self.weight_limit = weight_limit
         self.offset = 0
         self.scanned = 0
         self.sparsifying = False
@@ -137,6 +140,10 @@ class WorkGraph:
                 return False
         return True
 
+    def has_room_for(self, weight: int) -> bool:
+        """Whether a step may raise `total_weight` by this much. Every rule that can raise it must ask."""
+        return self.total_weight + weight <= self.weight_limit
+
     def add_weight(self, u: int, v: int, amount: int) -> None:
         """Add to the weight of uv, creating or deleting the edge as needed."""
         if amount == 0:
@@ -149,6 +156,7 @@ class WorkGraph:
         else:
             old = self.weight[p]
             other = self.start[self.head[p]] + self.twin[p]
+            self.total_weight += abs(old + amount) - abs(old)
             if old + amount == 0:
                 owner = self.head[other]
                 self._unlink(self.head[p], other)
@@ -170,6 +178,7 @@ class WorkGraph:
             self._wake(u)
         self.n_edges -= self.degree[v]
         self.n_vertices -= 1
+        self.total_weight -= self.strength[v]
         self.degree[v] = 0
         self.strength[v] = 0
         self.state[v] = DEAD
@@ -217,6 +226,7 @@ class WorkGraph:
         self._append(u, v, j, weight)
         self._append(v, u, i, weight)
         self.n_edges += 1
+        self.total_weight += abs(weight)
 
     def _append(self, v: int, head: int, twin: int, weight: int) -> None:
         p = self.start[v] + self.degree[v]

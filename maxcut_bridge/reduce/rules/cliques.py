@@ -66,7 +66,8 @@ class NearClique(UniformRule):
             return False
         k = g.degree[v] + 2
         n_internal = 2 + self.count_degree(v, k - 1)
-        return (k % 2 == 1 or n_internal > 2) and (n_internal >= k // 2 or not self.must_enable_clique)
+        is_useful = n_internal >= k // 2 or not self.must_enable_clique
+        return (k % 2 == 1 or n_internal > 2) and is_useful and g.has_room_for(self.c)
 
     def attempt(self, v: int) -> bool:
         g = self.graph

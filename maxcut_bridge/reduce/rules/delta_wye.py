@@ -1,7 +1,5 @@
 """`delta_wye`: the star rule backwards, where that lets it run forwards twice."""
 
-import numpy as np
-
 from maxcut_bridge.reduce.rules.low_degree import Star
 from maxcut_bridge.reduce.workgraph import WorkGraph
 
@@ -14,10 +12,9 @@ class DeltaWye(Star):
 
     def __init__(self, graph: WorkGraph, selected: frozenset[str]) -> None:
         Star.__init__(self, graph, selected)
-        # This rule adds weight, so it has an allowance that keeps sums exact, in int64 and as far as
-        # possible in float64. It also needs stars that always divide exactly.
-        total = np.asarray(self.graph.strength).sum() // 2
-        self.spare_weight = max(1 << 52, total // 2) if self.graph.has_halves else 0
+        # This rule adds weight, so it has an allowance that keeps sums exact in float64 as far as possible.
+        # It also needs stars that always divide exactly.
+        self.spare_weight = max(1 << 52, self.graph.total_weight // 2) if self.graph.has_halves else 0
 
     def apply(self, v: int) -> bool:
         g = self.graph
@@ -31,6 +28,8 @@ class DeltaWye(Star):
                 ux = g.between(u, x)
                 frustrated = (ux > 0) ^ (g.weight[first + i] > 0) ^ (g.weight[first + j] > 0)
                 if ux == 0 or frustrated or 2 * (g.strength[v] + abs(ux)) > self.spare_weight:
+                    continue
+                if not g.has_room_for(abs(ux) + g.strength[v]):
                     continue
                 # The other two of the positions 0..3, which sum to 6.
                 k = 0 if j > 0 else (1 if i > 1 else 2)
