@@ -63,3 +63,17 @@ def planted(seed, most=12, palette=None):
     name = rng.sample(range(n), n)
     weights = [weight * sign[u] * sign[v] for (u, v), weight in edges.items()]
     return Graph(n, [name[u] for u, _ in edges], [name[v] for _, v in edges], weights)
+
+
+def with_fields(graph, fields):
+    """The graph with one more vertex, joined to each of the others by its field."""
+    n = graph.n_vertices
+    return Graph(n + 1, np.r_[graph.u, np.arange(n)], np.r_[graph.v, np.full(n, n)], np.r_[graph.weights, fields])
+
+
+def disguised(graph, seed):
+    """The graph renumbered and switched at random, and by how much that lowers its maximum cut."""
+    rng = np.random.default_rng(seed)
+    name, switched = rng.permutation(graph.n_vertices), rng.integers(0, 2, graph.n_vertices)
+    weights = np.where(switched[graph.u] != switched[graph.v], -graph.weights, graph.weights)
+    return Graph(graph.n_vertices, name[graph.u], name[graph.v], weights), graph.value(switched)

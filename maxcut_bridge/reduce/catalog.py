@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from maxcut_bridge.errors import InputError, unknown_name
 from maxcut_bridge.reduce.rule import Rule
-from maxcut_bridge.reduce.rules import blocks, cliques, contraction, delta_wye, low_degree, separator, twins
+from maxcut_bridge.reduce.rules import blocks, cliques, contraction, delta_wye, low_degree, roof, separator, twins
 
 _CLASSES: dict[str, type[Rule]] = {
     "clique": cliques.Clique,
@@ -25,6 +25,7 @@ _CLASSES: dict[str, type[Rule]] = {
     "star": low_degree.Star,
     "separator": separator.Separator,
     "blocks": blocks.Blocks,
+    "roof": roof.Roof,
 }
 RULES = tuple(_CLASSES)
 PAPER_RULES = RULES[:8]
@@ -50,7 +51,7 @@ _FULL_ORDER = [
     _tier("clique", "switched_clique", "three_path", "two_path", "dominating_edge"),
     _tier("twin_pair", "signed_twin_pair", "twin_clique", "near_clique", "pair", "triangle", "twin_merge"),
     _tier("star"),
-    _tier("shared_neighbours", "delta_wye", "separator", "clique_edge", "blocks"),
+    _tier("shared_neighbours", "delta_wye", "separator", "clique_edge", "blocks", "roof"),
 ]
 
 

@@ -12,13 +12,16 @@ from numpy.typing import NDArray
 
 from maxcut_bridge.graph import Graph
 from maxcut_bridge.graph.traversal import is_compiled
-from maxcut_bridge.graph.weights import MAX_TOTAL, Scale, to_fixed_point
+from maxcut_bridge.graph.weights import Scale, to_fixed_point
 from maxcut_bridge.reduce import catalog, forms
 from maxcut_bridge.reduce.records import Reduction, RuleStats
 from maxcut_bridge.reduce.scheduler import Scheduler
+from maxcut_bridge.reduce.terms import Terms
+from maxcut_bridge.reduce.watch import Watch
 from maxcut_bridge.reduce.workgraph import WorkGraph
 
-_MAX_DECIMAL_GROWTH = 10**299
+# Later rounds together may read this many times the input, which keeps the whole linear.
+_ROUNDS_ALLOWANCE = 4
 
 
 def reduce_graph(
@@ -55,13 +58,6 @@ def _warn_once_if_interpreted() -> None:
         )
 
 
-def _weight_limit(graph: Graph, scale: Scale) -> int:
-    """The total weight up to which rules may add, so that the kernel is a legal `Graph` in either unit."""
-    # Sums taken in floating point may come out a little high.
-    limit = MAX_TOTAL - (MAX_TOTAL >> 40)
-    return limit if graph.is_integer else min(limit, int(_MAX_DECIMAL_GROWTH * scale.factor))
-
-
 def _run(
     graph: Graph,
     weights: NDArray[np.int64],
@@ -70,10 +66,59 @@ def _run(
     stats: dict[str, RuleStats],
     should_stop: Callable[[int], bool],
 ) -> tuple[Reduction, bool]:
-    steps, selected = catalog.tiers(tuple(stats)), frozenset(stats)
-    work = WorkGraph(graph, weights, len(steps), form, _weight_limit(graph, scale))
+    """Reduce in rounds, each of which starts afresh from the kernel of the one before."""
+    steps, terms = catalog.tiers(tuple(stats)), Terms.of(graph, weights, scale, form)
+    kernel, amounts, vertices = graph, weights, np.arange(graph.n_vertices, dtype=np.int32)
+    offset = 0
+    trails: list[tuple[NDArray[np.int32], NDArray[np.int64]]] = []
+    allowance = _ROUNDS_ALLOWANCE * _size(graph)
+    while True:
+        work = WorkGraph(kernel, amounts, vertices, len(steps), terms)
+        finished, n_late = _run_round(work, steps, stats, should_stop)
+        if not trails and not finished and not any(each.applications for each in stats.values()):
+            # Time is up, and reading the graph back would take as long again as setting it up did.
+            return Reduction.identity(graph, weights, scale), False
+        before = kernel
+        vertices, *edges = work.kernel_arrays()
+        kernel = Graph(len(vertices), *edges)
+        amounts = kernel.weights
+        offset += work.offset
+        trails.append(work.trail.arrays())
+        del work
+        allowance -= _size(kernel)
+        if not (finished and allowance >= 0 and _deserves_another_round(graph, before, kernel, n_late, form)):
+            trail_vertices, trail_numbers = map(np.concatenate, zip(*trails, strict=True))
+            return Reduction(kernel, offset, scale, vertices, trail_vertices, trail_numbers), finished
+
+
+def _deserves_another_round(graph: Graph, before: Graph, after: Graph, n_late: int, form: str) -> bool:
+    """Whether the round from `before` to `after` may have missed 1% of the vertices, or it costs little to see.
+
+    A change wakes only the vertices it touches, but the last tier's rules read far beyond the one they start from,
+    and `separator` breaks ties by the order of the lists. They miss up to about a twelfth of the `n_late` vertices
+    that went once they had begun. In a form any rule can miss, since a step is refused for an edge further off.
+    """
+    if not 0 < _size(after) < _size(before):
+        return False
+    if 16 * _size(after) <= _size(graph):
+        return True
+    if before is graph and form == "weighted":
+        return 8 * n_late >= after.n_vertices
+    return 200 * (before.n_vertices - after.n_vertices) >= after.n_vertices
+
+
+def _size(graph: Graph) -> int:
+    return graph.n_vertices + graph.n_edges
+
+
+def _run_round(
+    work: WorkGraph, steps: list[list[catalog.Step]], stats: dict[str, RuleStats], should_stop: Callable[[int], bool]
+) -> tuple[bool, int]:
+    """Whether the round ran to its end, and how many vertices went once the last tier had begun. Adds to `stats`."""
+    selected = frozenset(stats)
     tiers = [[rule(work, selected) for _, rule in tier] for tier in steps]
-    finished = Scheduler(work, tiers, lambda: should_stop(work.n_vertices)).run()
+    scheduler = Scheduler(work, tiers, Watch(work, should_stop))
+    finished = scheduler.run()
     for (name, _), rule in zip(chain(*steps), chain(*tiers), strict=True):
         so_far = stats[name]
         stats[name] = RuleStats(
@@ -82,8 +127,4 @@ def _run(
             so_far.edges_removed + rule.edges_removed,
             so_far.seconds + rule.seconds,
         )
-    if not finished and not any(each.applications for each in stats.values()):
-        # Time is up, and reading the graph back would take as long again as setting it up did.
-        return Reduction.identity(graph, weights, scale), False
-    vertices, *edges = work.kernel_arrays()
-    return Reduction(Graph(len(vertices), *edges), work.offset, scale, vertices, *work.trail.arrays()), finished
+    return finished, scheduler.left_for_last_tier - work.n_vertices

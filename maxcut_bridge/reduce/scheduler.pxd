@@ -1,18 +1,20 @@
 cimport cython
 
 from maxcut_bridge.reduce.rule cimport Rule
+from maxcut_bridge.reduce.watch cimport Watch
 from maxcut_bridge.reduce.workgraph cimport WorkGraph
 
-cdef int POLL_WORK, TIMED_VISITS, TIMING_STRIDE
+cdef int VISIT_WORK, FIRST_STRIDE, LAST_STRIDE, FIRST_VISITS, TIMED_DEGREE
 
 @cython.final
 cdef class Scheduler:
     cdef WorkGraph graph
     cdef list tiers
-    cdef object should_stop
-    cdef long long budget, visits
+    cdef readonly long long left_for_last_tier
+    cdef Watch watch
+    cdef long long budget, visits, next_timed
 
-    @cython.locals(next_poll=cython.longlong, swept=cython.longlong)
+    @cython.locals(swept=cython.longlong)
     cpdef bint run(self) except -1
     @cython.locals(rule=Rule, began=double, ended=double, is_hub=bint)
     cdef void _visit(self, int v, list tier)

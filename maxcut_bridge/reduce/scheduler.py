@@ -1,42 +1,45 @@
 """Runs the rules, cheapest tier first, until none applies."""
 
-from collections.abc import Callable
 from time import perf_counter
 
 from maxcut_bridge.reduce.rule import Rule
+from maxcut_bridge.reduce.watch import Watch
 from maxcut_bridge.reduce.workgraph import WorkGraph
 
-POLL_WORK = 20_000
-TIMED_VISITS = 2_000
-TIMING_STRIDE = 61
+VISIT_WORK = 16
+FIRST_STRIDE = 7
+LAST_STRIDE = 61
+FIRST_VISITS = 500
+TIMED_DEGREE = 1_000
 
 
 class Scheduler:
-    def __init__(self, graph: WorkGraph, tiers: list[list[Rule]], should_stop: Callable[[], bool]) -> None:
+    def __init__(self, graph: WorkGraph, tiers: list[list[Rule]], watch: Watch) -> None:
         self.graph = graph
         self.tiers = tiers
-        self.should_stop = should_stop
+        self.watch = watch
         # Each rule may spend this much on hubs, which keeps dense parts linear; sweeps share as much again.
         self.budget = 8 * (graph.n_vertices + 2 * graph.n_edges) + 1_000_000
         self.visits = 0
+        self.next_timed = 0
+        # The vertices left when the last tier first had its turn.
+        self.left_for_last_tier = -1
 
     def run(self) -> bool:
-        """Reduce to a fixed point, or return False when told to stop."""
+        """Reduce until no rule is due, or return False when told to stop."""
         g = self.graph
-        next_poll = 0
         swept = 0
-        while True:
-            if self.visits + g.scanned // 16 >= next_poll:
-                next_poll = self.visits + g.scanned // 16 + POLL_WORK
-                if self.should_stop():
-                    return False
+        while not self.watch.must_stop():
             v = g.worklist.pop()
             if v >= 0:
+                if self.left_for_last_tier < 0 and g.worklist.tier == g.worklist.n_tiers - 1:
+                    self.left_for_last_tier = g.n_vertices
                 self._visit(v, self.tiers[g.worklist.tier])
                 continue
             swept += len(g.degree) + 2 * g.n_edges
             if swept > self.budget or not self._sweep():
-                return True
+                return not self.watch.stopped
+        return False
 
     def _visit(self, v: int, tier: list[Rule]) -> None:
         g = self.graph
@@ -44,12 +47,14 @@ class Scheduler:
         n_edges = g.n_edges
         is_hub = g.degree[v] > g.hub_degree
         self.visits += 1
-        # Reading the clock costs as much as a visit, so most visits are timed by sampling.
+        g.scanned += VISIT_WORK
+        # Reading the clock costs more than most visits, so they are timed by sampling.
         stands_for = 0
-        if is_hub or self.visits <= TIMED_VISITS:
+        if g.degree[v] >= TIMED_DEGREE:
             stands_for = 1
-        elif self.visits % TIMING_STRIDE == 0:
-            stands_for = TIMING_STRIDE
+        elif self.visits >= self.next_timed:
+            stands_for = FIRST_STRIDE if self.visits < FIRST_VISITS else LAST_STRIDE
+            self.next_timed = self.visits + stands_for
         began = perf_counter() if stands_for else 0.0
         for rule in tier:
             if is_hub and rule.hub_effort > self.budget:
@@ -62,7 +67,7 @@ class Scheduler:
             if stands_for:
                 ended = perf_counter()
                 # A rare long step, such as growing an array, stands only for itself.
-                rule.seconds += ended - began + (stands_for - 1) * min(ended - began, 2e-5)
+                rule.seconds += ended - began + (stands_for - 1) * min(ended - began, 2e-4 if is_hub else 2e-5)
                 began = ended
             if applied:
                 self._count(rule, 1, n_vertices, n_edges)
@@ -75,7 +80,7 @@ class Scheduler:
                 n_vertices = g.n_vertices
                 n_edges = g.n_edges
                 began = perf_counter()
-                applications = rule.sweep()
+                applications = rule.sweep(self.watch)
                 rule.seconds += perf_counter() - began
                 if applications:
                     self._count(rule, applications, n_vertices, n_edges)

@@ -51,7 +51,7 @@ class TrailWriter:
         self.size += 1
 
     def arrays(self) -> tuple[NDArray[np.int32], NDArray[np.int64]]:
-        return np.asarray(self.vertex)[: self.size].copy(), np.asarray(self.number)[: self.size].copy()
+        return np.asarray(self.vertex)[: self.size], np.asarray(self.number)[: self.size]
 
 
 def is_well_formed(vertices: NDArray[np.int32], numbers: NDArray[np.int64], n: int) -> bool:

@@ -8,15 +8,16 @@ cdef int HUB_DEGREE, LONGEST_SCAN, DEAD, ALIVE, INDEXED
 
 @cython.final
 cdef class WorkGraph:
-    cdef readonly long long offset, n_vertices, n_edges
+    cdef readonly long long offset, n_vertices, n_edges, scanned
     cdef readonly TrailWriter trail
-    cdef long long scanned, used, total_weight, weight_limit
-    cdef int hub_degree
+    cdef long long used, total_weight, weight_limit
+    cdef int hub_degree, epoch, last_change, blocks_at
     cdef bint any_weight, allows_negative, has_halves, sparsifying
     cdef int[:] start, degree, capacity, state, head, twin
     cdef long long[:] strength, weight
-    cdef int[::1] mark
+    cdef int[::1] mark, changed_at
     cdef object pool, origin
+    cdef tuple known_blocks
     cdef IntMap index
     cdef Worklist worklist
 
@@ -24,6 +25,8 @@ cdef class WorkGraph:
     cdef void _load(self, const int[::1] degree, const int[::1] tail, const int[::1] head,
                     const long long[::1] weight)
     cdef void _export(self, int[::1] number, int[::1] tail, int[::1] head, long long[::1] weight)
+    cdef int tick(self) noexcept
+    cdef tuple blocks(self)
     cdef int find(self, int u, int v) except -2
     cdef long long between(self, int u, int v)
     cdef bint fits_form(self, long long weight) noexcept

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from maxcut_bridge.errors import LimitError
-from maxcut_bridge.graph.traversal import breadth_first_order
+from maxcut_bridge.graph.traversal import biconnected_blocks, breadth_first_order
 from maxcut_bridge.reduce.intmap import IntMap
+from maxcut_bridge.reduce.terms import Terms
 from maxcut_bridge.reduce.trail import TrailWriter
 from maxcut_bridge.reduce.worklist import Worklist
 
@@ -25,22 +26,27 @@ class WorkGraph:
     strength[v] is the sum of |weight| at v, and `total_weight` that over all edges. `mark` is the rules' scratch
     space, all zero between them.
 
-    At all times: the input's maximum cut is this graph's plus `offset`. Every change wakes the vertices it touches.
+    At all times: the input's maximum cut is this graph's plus `offset`. Every change wakes the vertices it
+    touches, and stamps them with the `epoch` in `changed_at`.
     """
 
-    def __init__(self, graph: Any, weights: Any, n_tiers: int, form: str, weight_limit: int) -> None:
+    def __init__(self, graph: Any, weights: Any, names: Any, n_tiers: int, terms: Terms) -> None:
+        """`names` holds each vertex's number in the input."""
         n = graph.n_vertices
-        self.any_weight = form == "weighted"
-        self.allows_negative = form != "unweighted"
-        self.has_halves = self.any_weight and not np.bitwise_or.reduce(weights) & 1
+        self.any_weight = terms.form == "weighted"
+        self.allows_negative = terms.form != "unweighted"
+        self.has_halves = terms.has_halves
         self.hub_degree = HUB_DEGREE
         self.n_vertices = n
         self.n_edges = 0
         self.total_weight = 0
-        self.weight_limit = weight_limit
+        self.weight_limit = terms.weight_limit
         self.offset = 0
         self.scanned = 0
         self.sparsifying = False
+        self.epoch = 0
+        self.last_change = 0
+        self.blocks_at = 0
 
         # Fields that are read together share a cache line.
         record = np.zeros((n, 6), np.int32)
@@ -50,6 +56,7 @@ class WorkGraph:
         self.state = record[:, 3].data
         self.strength = record.view(np.int64)[:, 2].data
         self.mark = np.zeros(n, np.int32).data
+        self.changed_at = np.zeros(n, np.int32).data
         self.used = 0
         self._use_pool(np.empty((5 * graph.n_edges // 2 + 16, 4), np.int32))
         self.index = IntMap()
@@ -57,10 +64,11 @@ class WorkGraph:
 
         # Breadth-first numbering keeps neighbours close in memory.
         starts, neighbours, edges = graph.adjacency()
-        self.origin, tails, heads, positions = breadth_first_order(starts.data, neighbours.data)
+        order, tails, heads, positions = breadth_first_order(starts.data, neighbours.data)
         if (weights != weights[:1]).any():
             weights = weights[edges[positions]]
-        self._load(np.diff(starts)[self.origin].data, tails.data, heads.data, weights.data)
+        self._load((starts[1:] - starts[:-1])[order].data, tails.data, heads.data, weights.data)
+        self.origin = names[order]
         self.trail = TrailWriter(self.origin, 2 * n + graph.n_edges)
 
     def _use_pool(self, pool: Any) -> None:
@@ -99,6 +107,18 @@ class WorkGraph:
                     head[e] = number[self.head[p]]
                     weight[e] = self.weight[p]
                     e += 1
+
+    def tick(self) -> int:
+        """Begin an epoch. Later changes are stamped with at least the number returned, and earlier ones with less."""
+        self.epoch += 1
+        return self.epoch
+
+    def blocks(self) -> tuple[Any, Any, Any]:
+        """What `biconnected_blocks` says of the graph as it is now."""
+        if self.last_change >= self.blocks_at:
+            self.blocks_at = self.tick()
+            self.known_blocks = biconnected_blocks(self.start, self.degree, self.head)
+        return self.known_blocks
 
     def find(self, u: int, v: int) -> int:
         """The position of either half of the edge uv, or -1."""
@@ -215,6 +235,7 @@ class WorkGraph:
         return True
 
     def _wake(self, v: int) -> None:
+        self.changed_at[v] = self.last_change = self.epoch
         if self.degree[v] > HUB_DEGREE:
             self.worklist.push_hub(v)
         else:

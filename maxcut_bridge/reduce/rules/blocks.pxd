@@ -1,5 +1,6 @@
 from maxcut_bridge.reduce.rule cimport Rule
 from maxcut_bridge.reduce.rules.piece cimport Piece
+from maxcut_bridge.reduce.watch cimport Watch
 from maxcut_bridge.reduce.workgraph cimport WorkGraph
 
 cdef int MAX_BLOCK
@@ -8,6 +9,6 @@ cdef class Blocks(Rule):
     cdef Piece piece
 
     cdef bint apply(self, int v) except -1
-    cdef long long sweep(self) except -1
+    cdef long long sweep(self, Watch watch) except -1
     cdef long long _contract_small(self, int[::1] top, int[::1] bound, int[::1] member, int[::1] merged_into) except -1
     cdef bint _would_switch_other_blocks(self) noexcept

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from maxcut_bridge.graph.traversal import biconnected_blocks
 from maxcut_bridge.reduce.rule import Rule
 from maxcut_bridge.reduce.rules.piece import Piece
+from maxcut_bridge.reduce.watch import Watch
 from maxcut_bridge.reduce.workgraph import WorkGraph
 
 MAX_BLOCK = 32
@@ -25,9 +25,9 @@ class Blocks(Rule):
         self.graph.remove(v)
         return True
 
-    def sweep(self) -> int:
+    def sweep(self, watch: Watch) -> int:
         g = self.graph
-        tops, bounds, members = biconnected_blocks(g.start, g.degree, g.head)
+        tops, bounds, members = g.blocks()
         return self._contract_small(tops.data, bounds.data, members.data, np.arange(len(g.degree), dtype=np.int32).data)
 
     def _contract_small(self, top: Any, bound: Any, member: Any, merged_into: Any) -> int:

@@ -1,7 +1,6 @@
 """`delta_wye`: the star rule backwards, where that lets it run forwards twice."""
 
 from maxcut_bridge.reduce.rules.low_degree import Star
-from maxcut_bridge.reduce.workgraph import WorkGraph
 
 
 class DeltaWye(Star):
@@ -10,15 +9,10 @@ class DeltaWye(Star):
     The star's centre takes over v's number. The step is taken if it leads to fewer vertices or edges.
     """
 
-    def __init__(self, graph: WorkGraph, selected: frozenset[str]) -> None:
-        Star.__init__(self, graph, selected)
-        # This rule adds weight, so it has an allowance that keeps sums exact in float64 as far as possible.
-        # It also needs stars that always divide exactly.
-        self.spare_weight = max(1 << 52, self.graph.total_weight // 2) if self.graph.has_halves else 0
-
     def apply(self, v: int) -> bool:
         g = self.graph
-        if g.degree[v] != 4 or 2 * g.strength[v] > self.spare_weight:
+        # The star that follows the exchange must divide exactly.
+        if g.degree[v] != 4 or not g.has_halves:
             return False
         first = g.start[v]
         for i in range(1, 4):
@@ -27,9 +21,7 @@ class DeltaWye(Star):
                 x = g.head[first + j]
                 ux = g.between(u, x)
                 frustrated = (ux > 0) ^ (g.weight[first + i] > 0) ^ (g.weight[first + j] > 0)
-                if ux == 0 or frustrated or 2 * (g.strength[v] + abs(ux)) > self.spare_weight:
-                    continue
-                if not g.has_room_for(abs(ux) + g.strength[v]):
+                if ux == 0 or frustrated or not g.has_room_for(abs(ux) + g.strength[v]):
                     continue
                 # The other two of the positions 0..3, which sum to 6.
                 k = 0 if j > 0 else (1 if i > 1 else 2)
@@ -63,4 +55,3 @@ class DeltaWye(Star):
         # Triangle and star each cut all their positive edges at best, and the star has this much more.
         g.offset -= 2 * abs(ux) if vu > 0 and vx > 0 else 0
         self.gadget.insert()
-        self.spare_weight -= abs(ux) - to_centre

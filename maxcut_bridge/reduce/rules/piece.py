@@ -26,8 +26,8 @@ class Piece:
         self.width = np.zeros(MAX_SIZE + 1, np.int32).data
         self.frontier = np.zeros((MAX_SIZE + 1, MAX_WIDTH), np.int32).data
         self.choice = np.empty((MAX_SIZE, 1 << MAX_WIDTH), np.int8).data
-        self.table = np.zeros((2, 1 << MAX_WIDTH), np.int64).data
-        self.field = np.zeros(1 << MAX_WIDTH, np.int64).data
+        self.table = np.empty((2, 1 << MAX_WIDTH), np.int64).data
+        self.field = np.empty(1 << MAX_WIDTH, np.int64).data
 
     def solve(self) -> bool:
         """Fill the tables, or return False if the frontier grows too wide."""
