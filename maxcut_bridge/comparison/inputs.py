@@ -49,7 +49,8 @@ def instance_name(source: Any) -> str:
     if isinstance(source, str | os.PathLike):
         path = Path(source)
         return (path.with_suffix("") if path.suffix in compression.SUFFIXES else path).stem
-    name = str(getattr(source, "name", "") or "")
+    # A frame's `name` is one of its columns.
+    name = "" if hasattr(source, "columns") else str(getattr(source, "name", "") or "")
     if not is_model(source):
         return name or "graph"
     # Pyomo's name for a model that has none.

@@ -95,8 +95,8 @@ def is_model(source: Any) -> bool:
         return True
     if pyomo and getattr(source, "ctype", None) is pyomo.Block:
         return True
-    if isinstance(source, tuple) and len(source) == 2 and isinstance(source[1], Number):
-        # None of these can label a vertex, so the pair is no edge.
+    if isinstance(source, tuple | list) and len(source) in (2, 3) and isinstance(source[-1], Number):
+        # None of these can label a vertex, so (Q, offset) or (h, J, offset) is no edge.
         return isinstance(source[0], Mapping | list) or getattr(source[0], "ndim", None) == 2
     # A dictionary-of-keys sparse matrix is a Mapping too.
     if not isinstance(source, Mapping) or hasattr(source, "shape") or not source:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import Any
 
 from maxcut_bridge.comparison.row import Row, standing
@@ -45,7 +46,7 @@ def plot_history(runs: Any, ax: Any = None, instance: str | None = None) -> Any:
     if len({(course.is_model, course.maximize) for course in courses.values()}) > 1:
         raise InputError("these results differ in objective or sense, so they cannot share a plot")
     ax = ax or canvas.new_axes(n_labels=len(named) + 2)
-    handles, value_lines, bound_lines = [], [], []
+    handles, drawn, has_bounds = [], [], False
     for name, style in ((name, styles[name]) for name in named):
         if name not in courses:
             handles.append(Line2D([], [], color=style.colour, label=f"{canvas.text(name)} (error)"))
@@ -57,18 +58,18 @@ def plot_history(runs: Any, ax: Any = None, instance: str | None = None) -> Any:
         handles.append(lines[0])
         if course.seconds_to_best is not None:
             lines += ax.plot(course.seconds_to_best, course.values[-1], color=style.colour, **_STAR)
-        value_lines.append(lines)
         # A heuristic's bound is far off and never moves, and would squeeze the values into a strip.
         if len(courses) == 1 or course.bounds[-1] != course.bounds[0] or course.is_proved:
-            bound_lines.append(ax.step(course.seconds, course.bounds, ":", **look))
-    is_model = any(course.is_model for course in courses.values())
+            lines += ax.step(course.seconds, course.bounds, ":", **look)
+            has_bounds = True
+        drawn.append((course.values[-1], -(course.seconds_to_best or course.seconds[-1]), lines))
+    is_model = any(_is_model(run) for run in named.values())
     ax.set(xscale="log", xlabel="seconds", ylabel="energy" if is_model else "cut", title=canvas.text(instance or ""))
     ax.margins(0.06, 0.1)
     ax.ticklabel_format(axis="y", useOffset=False)
     canvas.plain_log_ticks(ax.xaxis)
-    for groups in (value_lines, bound_lines):
-        canvas.set_apart(ax, sorted(groups, key=lambda lines: (lines[0].get_ydata()[-1], -lines[-1].get_xdata()[-1])))
-    if bound_lines:
+    canvas.set_apart(ax, [lines for *_, lines in sorted(drawn, key=itemgetter(0, 1))])
+    if has_bounds:
         side = "upper" if all(course.maximize for course in courses.values()) else "lower"
         handles.append(Line2D([], [], color="grey", linestyle=":", label=f"{side} bound"))
     if any(course.seconds_to_best is not None for course in courses.values()):
@@ -96,6 +97,10 @@ def _median_runs(table: Comparison, instance: str | None) -> tuple[str, dict[str
     return instance, {method: median(rows) for method, rows in by_method.items()}
 
 
+def _is_model(run: Result | QuboResult | Row) -> bool:
+    return bool(run.vartype) if isinstance(run, Row) else isinstance(run, QuboResult)
+
+
 def _course(run: Result | QuboResult | Row) -> _Course:
     if not isinstance(run, Result | QuboResult | Row):
         raise InputError(f"cannot plot a {type(run).__name__}; pass a result, {{name: result}} or a comparison")
@@ -105,7 +110,7 @@ def _course(run: Result | QuboResult | Row) -> _Course:
         [standing(moment)[0] for moment in moments],
         [standing(moment)[1] for moment in moments],
         run.model.maximize if isinstance(run, QuboResult) else isinstance(run, Result) or run.maximize,
-        any(moment.energy is not None for moment in moments),
+        _is_model(run),
         run.status is Status.OPTIMAL,
         run.seconds_to_best if isinstance(run, Row) else None,
     )

@@ -63,15 +63,24 @@ def test_every_way_to_give_a_model(tmp_path):
 
     (path := tmp_path / "a.bq.gz").write_bytes(gzip.compress(BQ_FILE.encode()))
     matrix = np.array([[-2, 3, 0], [0, -1, 4], [0, 0, 0]])
-    models = [(matrix, 0), (matrix.tolist(), 0), (Q, 0), Q, as_qubo(Q), dimod.BQM.from_qubo(Q), path, str(path)]
+    models = [(matrix, 0), (matrix.tolist(), 0), (Q, 0), [Q, 0], Q, as_qubo(Q), dimod.BQM.from_qubo(Q), path, str(path)]
     assert [values(model) for model in models] == [[LEAST]] * len(models)
     assert values(models, maximize=True) == [GREATEST] * len(models)
     assert values([as_qubo(Q, True), (Q, 10), nx.path_graph(3)]) == [GREATEST, LEAST + 10, 2]
+    ising = {0: -2, 1: -1}, {(0, 1): 3, (1, 2): 4}, 1
+    assert values(ising) == values([ising]) == [-7]
     (row,) = compare(path, "tree", kernelize=False).rows
     assert (row.instance, row.dialect) == ("a", "bq")
     # These only look like models.
     assert values({(3, 0.5): nx.path_graph(3)}) == values(matrix + matrix.T - 2 * np.diag(matrix.diagonal()) > 0) == [2]
     assert values([((0, 1), 5), (5, 6)]) == values((((0, 1), 5), (5, 6))) == [2]
+
+
+def test_a_frame_is_a_graph_unless_it_has_an_offset():
+    pandas = pytest.importorskip("pandas")
+    frame = pandas.DataFrame([[0, -3], [-3, 0]], ["name", "b"], ["name", "b"])
+    rows = compare([frame, (frame, 0)], "tree", kernelize=False).rows
+    assert [(row.instance, row.value) for row in rows] == [("graph", 0), ("model", -6)]
 
 
 def test_a_pyomo_model():
