@@ -12,8 +12,9 @@ from maxcut_bridge.graph import Graph
 from maxcut_bridge.inputs.adjacency import from_matrix
 from maxcut_bridge.io.graphs.layout import end_positions, named_positions, names_ends, weight_names
 from maxcut_bridge.io.text.lines import SAMPLE_SIZE, Row
-from maxcut_bridge.io.text.matrices import align, is_numbering
+from maxcut_bridge.io.text.matrices import align
 from maxcut_bridge.io.text.options import shown
+from maxcut_bridge.io.text.squares import is_numbering
 from maxcut_bridge.runtime.caller import warn
 
 

@@ -87,6 +87,7 @@ def test_an_archive_that_is_not_one_file_is_refused(packed, message):
         lines(",", zero=""),
         lines(",").replace("\n", ",\n"),
         "4\n" + lines(" "),
+        "Title,,,\n,,,\n" + lines(",") + ",,,\n",
         "My matrix\n# of four\n" + lines(" "),
         "0,1,2,3\n" + lines(","),
         ",0,1,2,3\n" + lines(",", "0123"),
@@ -113,6 +114,7 @@ def test_a_matrix_without_labels(data):
     [
         ",a,b,c,d\n" + lines(",", "abcd"),
         '"id";"a";"b";"c";"d"\n' + lines(";", "abcd", zero=""),
+        "Title,,,,\n,,,,\n,a,b,c,d\n,,,,\n" + lines(",", "abcd"),
         "a b c d\n" + lines(" ", "abcd"),
         "a,b,c,d\n" + lines(","),
         ",a,b,c,d\n" + lines(",", "0123"),
@@ -154,3 +156,13 @@ def test_the_limits_hold_for_matrices(limit):
     for data in (lines(" "), saved(np.save, SQUARE), saved(sparse.save_npz, sparse.csr_array(SQUARE))):
         with pytest.raises(LimitError, match=limit):
             parse(data, **{limit: 3})
+
+
+def test_an_empty_diagonal_is_no_corner():
+    assert parse(",1.5,2\n1.5,,3\n2,3,\n") == ([0, 1, 2], [[0, 1.5, 2], [1.5, 0, 3], [2, 3, 0]])
+    assert parse(",,\n7,,\n2,3,\n") == ([0, 1, 2], [[0, 0, 0], [7, 0, 0], [2, 3, 0]])
+    assert parse(",a,b\na,,\nb,3,\n") == (["a", "b"], [[0, 0], [3, 0]])
+    either = ",7,2\n7,,3\n2,3,\n"
+    with pytest.raises(InputError, match="labels or the matrix's first row"):
+        parse(either)
+    assert (parse(either, header=True)[0], parse(either, header=False)[0]) == ([7, 2], [0, 1, 2])

@@ -66,7 +66,7 @@ def test_json_keeps_tuples_and_follows_indices():
     grid = nx.grid_2d_graph(2, 2)
     assert list(read(json.dumps(nx.node_link_data(grid, edges="links"))).labels) == list(grid)
     d3 = {"nodes": [{"name": "a"}, {"name": "b"}], "links": [{"source": 1, "target": 0, "value": 3}]}
-    assert edges(read(json.dumps(d3))) == {("a", "b"): 3}
+    assert edges(read(json.dumps(d3))) == edges(read("// note\n" + json.dumps(d3))) == {("a", "b"): 3}
 
 
 @pytest.mark.parametrize("n", [2, 3, 4, 8, 16, 17, 62, 63, 130])
@@ -227,6 +227,10 @@ def test_the_command_is_told_of_flags_and_not_of_functions(tmp_path, capsys, tex
         ("version https://git-lfs.github.com/spec/v1\n", None, "Git LFS"),
         (pickle.dumps([(1, 2)]), None, "pickle"),
         (b"MATLAB 5.0 MAT-file", None, "MATLAB"),
+        (",7,2,9\n7,,3,1\n2,3,,1\n9,1,1,\n", None, "labels or the matrix's first row"),
+        (",a,b,c\na,0,5,1\nb,5,0,x\nc,1,2,0\n", None, "line 3"),
+        (",a,b,c\na,0,x,1\nb,5,0,2\nc,1,2,0\n", None, "line 2|square"),
+        (",a,b,c\na,0,5,1\nb,5,0,2\n", None, "square"),
         ("Dhc\nD~{\n", None, "several graphs"),
         ("Dh\n", "g.g6", "needs 2 characters"),
         ("*Vertices 3\n1 a\n", None, "cut short"),

@@ -16,7 +16,8 @@ from maxcut_bridge.io.graphs.attributes import attributed_graph
 from maxcut_bridge.io.text.numerals import typed_labels
 from maxcut_bridge.io.text.options import Options, shown
 
-OPENING = re.compile(r'\s*(?:\{\s*"|\[\s*[\[{"])')
+_COMMENTS = re.compile(r"(?:\s*+(?:#|//).*+)*+")
+OPENING = re.compile(_COMMENTS.pattern + r'\s*(?:\{\s*"|\[\s*[\[{"])')
 
 # Cytoscape, rustworkx, graphology and JSON Graph Format keep attributes one level down.
 _NESTS = ("data", "attributes", "metadata")
@@ -24,6 +25,7 @@ _END_KEYS = (("source", "target"), ("from", "to"), ("u", "v"), ("src", "dst"))
 
 
 def read(text: str, options: Options) -> Graph:
+    text = _COMMENTS.sub(lambda comments: "\n" * comments[0].count("\n"), text, count=1)
     try:
         document = json.loads(text)
     except (ValueError, RecursionError) as error:

@@ -74,7 +74,7 @@ def choose_columns(table: Table, names: list[str], options: Options) -> Layout:
         if len(used) > 3:
             raise InputError(
                 f"line {rows[0].line}: there are {len(used)} columns and no names for them; {_CHOOSE}, "
-                "or format=metis for adjacency lists"
+                "or format=matrix or format=metis for a matrix or adjacency lists"
             )
         return Layout(tuple(used), width)
     blanks = [""] * (width - len(names))

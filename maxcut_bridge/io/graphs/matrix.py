@@ -1,6 +1,7 @@
 """Adjacency matrices: dense text, with or without labels, and NumPy's and SciPy's files."""
 
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
@@ -8,8 +9,10 @@ from maxcut_bridge.errors import MaxCutError
 from maxcut_bridge.graph import Graph
 from maxcut_bridge.io.graphs.edges import Edges
 from maxcut_bridge.io.graphs.layout import weight_names
+from maxcut_bridge.io.text.lines import find_separator
 from maxcut_bridge.io.text.matrices import Matrix, matrix_side, parse_matrix
 from maxcut_bridge.io.text.options import CHOOSE_COLUMNS, Options, hint, shown
+from maxcut_bridge.io.text.squares import Grid
 
 _WIDEST_TABLE = 50
 
@@ -31,7 +34,11 @@ def side_of(text: str, options: Options) -> int:
 
 def read_if_evident(text: str, options: Options) -> Graph | None:
     """The graph, if the text is a matrix that would make little sense as a table of edges."""
-    if options.header is False or not (side := side_of(text, options)):
+    if options.header is False or options.columns:
+        return None
+    if _has_mirrored_labels(text, options):
+        return read_unless_model(text, options)
+    if not (side := side_of(text, options)):
         return None
     is_small = side <= _WIDEST_TABLE
     try:
@@ -54,6 +61,19 @@ def read_if_evident(text: str, options: Options) -> Graph | None:
             f"to settle it, {hint('format', 'edges')} or format=matrix"
         )
     return None
+
+
+def _has_mirrored_labels(text: str, options: Options) -> bool:
+    """Whether, beside an empty corner, the columns begin with the labels of the first two rows.
+
+    Such a text is a matrix however damaged it is, and its columns must not be taken for a table's.
+    """
+    if not text.startswith((",", ";", "\t", '""')):
+        return False
+    rows = [row.cells for row in islice(Grid(text, options.separator or find_separator(text)).rows(), 3)]
+    firsts = [cells[0] for cells in rows]
+    # Pandas heads a table's unnamed columns, and its rows, with 0, 1, ...
+    return len(rows) == 3 and rows[0][:3] == firsts and all(firsts[1:]) and firsts[1:] != ["0", "1"]
 
 
 def _edges(matrix: Matrix) -> Edges:
