@@ -13,8 +13,7 @@ from maxcut_bridge.io.models import read_qubo
 from maxcut_bridge.isolation import Worker
 from maxcut_bridge.kernel import Kernel, kernelize
 from maxcut_bridge.quadratic import Qubo
-from maxcut_bridge.qubo import QuboResult, solve_qubo
-from maxcut_bridge.qubo.kernel import QuboKernel, kernelize_qubo, load_kernel
+from maxcut_bridge.qubo import QuboKernel, QuboResult, kernelize_qubo, load_kernel, solve_qubo
 from maxcut_bridge.reduce.catalog import PAPER_RULES, RULES
 from maxcut_bridge.registry import available_backends
 from maxcut_bridge.result import Result, Status, StopReason

@@ -4,7 +4,7 @@ import re
 import sys
 from collections.abc import Callable, Mapping, Sequence, Set
 from dataclasses import dataclass
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -116,7 +116,17 @@ def _reads(graph: Graph, samples: Any) -> Reads:
                 raise InputError(f"the count of {read!r} is {count!r}; counts are numbers from 0")
         seen = {read: count for read, count in samples.items() if count}
         return _listed(graph, list(seen), [float(count) for count in seen.values()])
+    if isinstance(samples, Mapping) and _has_numbered_counts(samples, graph.n_vertices):
+        raise InputError(
+            "this is neither a side for each variable nor counts of bit strings; "
+            "for counts by number, write the keys with hex(), or in Qiskit use binary_probabilities()"
+        )
     return _listed(graph, samples if _is_many(samples) else [samples])
+
+
+def _has_numbered_counts(samples: Mapping[Any, Any], n: int) -> bool:
+    are_counts = any(isinstance(count, Real) and count not in (0, 1, -1) for count in samples.values())
+    return are_counts and all(isinstance(key, Integral) for key in samples) and samples.keys() != set(range(n))
 
 
 def _is_many(samples: Any) -> bool:

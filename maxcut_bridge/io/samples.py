@@ -17,6 +17,8 @@ _VARIABLE = re.compile(r"[xX]?(\d{1,10})")
 _SOLUTION_LINE = re.compile(r"^[ \t]*(?:\d+[ \t]+)?x(\d{1,10})[ \t][ \t*]*([-+]?\d\S*)", re.MULTILINE)
 _JSON_START = re.compile(r"""^\s*(?:\{\s*["'}]|\[\s*(?:[-\d"'{\[\]]|true|false))""", re.MULTILINE)
 _DAMAGED_BITS = re.compile(r"(?=.{4})[01]*[^01][01]*")
+_COUNT_NAME = re.compile(r"count|shots|occurrence|freq|prob", re.IGNORECASE)
+_PAIR_NAMES = ("vertex", "node", "variable", "qubit"), ("side", "value", "spin", "bit")
 _MAX_TITLES = 20
 
 
@@ -72,16 +74,17 @@ def _from_text(text: str, n: int) -> Any:
     for index, row in enumerate(rows[:_MAX_TITLES]):
         if columns := _vertex_columns(row, n):
             return _from_table(row, columns, rows[index + 1 :], n)
-        if not _is_title(row):
+        if not _is_title(row, n):
             break
     if not n and rows and any(map(is_wordy, rows[0].cells)):
         return []
-    rows = list(dropwhile(_is_title, rows))
-    if n > 2 and rows and all(len(row.cells) == 2 and _is_bits(row.cells[0], n) for row in rows):
-        counts: dict[str, float] = {}
-        for line, (bits, count) in rows:
-            counts[bits] = counts.get(bits, 0) + _float(count, line, "a count")
-        return counts
+    body = list(dropwhile(lambda row: _is_title(row, n), rows))
+    names, rows = rows[: len(rows) - len(body)][-1:], body
+    if n > 2 and rows and len(rows[0].cells) > 1 and any(_is_bits(cell, n) for cell in rows[0].cells):
+        return _from_counts(names[0].cells if names else [], rows, n)
+    if names and rows and (columns := _named_pair(names[0])):
+        pairs = _cells(rows, columns)
+        return [_by_vertex([(vertex, _number(side, line)) for line, (vertex, side) in pairs], n)]
     if len(rows) == n != 1 and all(len(row.cells) == 1 and len(row.cells[0]) != n for row in rows):
         return [{vertex: _number(row.cells[0], row.line) for vertex, row in enumerate(rows)}]
     if len(rows) >= n != 2 and rows and all(len(row.cells) == 2 for row in rows):
@@ -93,9 +96,11 @@ def _is_bits(cell: str, n: int) -> bool:
     return bool(BIT_STRING.fullmatch(cell)) and (len(cell.replace(" ", "")) == n or cell.startswith("0x"))
 
 
-def _is_title(row: Row) -> bool:
-    """A row that is mostly numbers is a damaged read, and must not be skipped."""
+def _is_title(row: Row, n: int) -> bool:
+    """A row that is mostly numbers, or holds a bit string, may be a damaged read, and must not be skipped."""
     cells = [cell for cell in row.cells if cell]
+    if n > 2 and any(_is_bits(cell, n) for cell in cells):
+        return False
     is_value = [any(kind.fullmatch(cell) for kind in (NUMERAL, BIT_STRING, _DAMAGED_BITS, _VARIABLE)) for cell in cells]
     return 2 * sum(is_value) <= len(cells) or (len(cells) < 6 and not is_value[0])
 
@@ -113,11 +118,38 @@ def _vertex_columns(header: Row, n: int) -> list[int]:
 def _from_table(header: Row, columns: list[int], rows: list[Row], n: int) -> list[dict[Any, Any]]:
     names = [header.cells[j] for j in columns]
     # Files that were joined repeat their header.
-    rows = [row for row in rows if row.cells != header.cells]
-    if short := next((row for row in rows if len(row.cells) <= columns[-1]), None):
-        raise InputError(f"line {short.line} has fewer values than the header has names")
-    reads = ([_number(row.cells[j], row.line) for j in columns] for row in rows)
+    rows = _cells([row for row in rows if row.cells != header.cells], columns)
+    reads = ([_number(cell, line) for cell in cells] for line, cells in rows)
     return [_by_vertex(list(zip(names, read, strict=True)), n) for read in reads]
+
+
+def _named_pair(header: Row) -> list[int]:
+    """The columns of a vertex and its side, or none unless the header names both."""
+    names = [cell.lower() for cell in header.cells]
+    found = [[j for j, name in enumerate(names) if name in known] for known in _PAIR_NAMES]
+    return [columns[0] for columns in found] if all(found) else []
+
+
+def _cells(rows: list[Row], columns: list[int]) -> list[Row]:
+    if short := next((row for row in rows if len(row.cells) <= max(columns)), None):
+        raise InputError(f"line {short.line} has fewer values than the header has names")
+    return [Row(line, [cells[j] for j in columns]) for line, cells in rows]
+
+
+def _from_counts(names: list[str], rows: list[Row], n: int) -> dict[str, float]:
+    """A table with a column of bit strings. Their counts are in the column so named, or else in the only other."""
+    first = rows[0].cells
+    column = next(j for j, cell in enumerate(first) if _is_bits(cell, n))
+    others = [j for j in range(len(first)) if j != column]
+    named = [j for j in others if len(names) == len(first) and _COUNT_NAME.search(names[j])]
+    counted = named[:1] or (others if len(others) == 1 and not names else [])
+    counts: dict[str, float] = {}
+    for line, cells in rows:
+        if len(cells) <= max([column, *counted]) or not _is_bits(cells[column], n):
+            raise InputError(f"line {line}: expected a string of {n} bits{' and its count' * len(counted)}")
+        count = _float(cells[counted[0]], line, "a count") if counted else 1
+        counts[cells[column]] = counts.get(cells[column], 0) + count
+    return counts
 
 
 def _read_in_row(row: Row, n: int) -> str | list[float]:

@@ -18,7 +18,7 @@ from maxcut_bridge.inputs.models import as_qubo
 from maxcut_bridge.io import exports
 from maxcut_bridge.io.kernel_file import read_kernel, save_kernel
 from maxcut_bridge.io.samples import read_samples
-from maxcut_bridge.io.text.source import Source
+from maxcut_bridge.io.text.source import Source, naming
 from maxcut_bridge.kernel import Kernel, PauliTerm, kernelize
 from maxcut_bridge.quadratic import Qubo
 from maxcut_bridge.qubo.kernel_folding import Folding
@@ -186,7 +186,8 @@ def load_kernel(path: str | os.PathLike[str]) -> Kernel | QuboKernel:
     """Open a saved kernel of either kind. Both have `lift`, `lift_file`, `export`, `to_bqm` and `pauli_terms`."""
     record, model = read_kernel(path)
     kernel = Kernel(**vars(record))
-    return kernel if model is None else QuboKernel(model, kernel)
+    with naming(path):
+        return kernel if model is None else QuboKernel(model, kernel)
 
 
 def kernelize_qubo(

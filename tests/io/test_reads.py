@@ -71,6 +71,7 @@ def test_a_data_frame_is_read_by_its_columns():
         ({BITS: -1}, "counts are numbers from 0"),
         ({BITS: "many"}, "counts are numbers from 0"),
         ({BITS: 0}, "no reads"),
+        ({5: 0.5, 12: 0.5}, "binary_probabilities"),
         ("01x", "not a bit string"),
         (hex(2**K), f"{K + 1} values"),
         (ROWS.T, f"each of the {K} vertices"),
@@ -98,8 +99,11 @@ def test_an_unknown_bit_order():
         f"{SPINS}\n",
         "\n".join(BITS),
         "".join(f"x{v},{bit}\n" for v, bit in enumerate(BITS)),
+        "side,note,vertex\n" + "".join(f"{bit},a,{v}\n" for v, bit in enumerate(BITS)),
         f"{ZEROS}\n{BITS[::-1]}\n",
         f"bitstring,count\n{ZEROS},7\n{BITS[::-1]},2\n",
+        f"shots;state;note\n7;{ZEROS};a\n2;{BITS[::-1]};b\n",
+        f"state,energy\n{ZEROS},0\n{BITS},-2\n",
         json.dumps({BITS[::-1]: 3, ZEROS: 1}, indent=1),
         str({BITS[::-1]: 3}),
         json.dumps([ZEROS, BITS]),
@@ -118,6 +122,11 @@ def test_a_named_encoding_and_order_are_obeyed():
 def test_a_damaged_first_read_is_no_title(damaged):
     with pytest.raises(InputError, match="line 1"):
         KERNEL.lift_file(io.StringIO(f"{damaged}\n{SPINS if ',' in damaged else BITS}\n"))
+
+
+def test_a_damaged_first_count_is_no_title():
+    with pytest.raises(InputError, match="line 2: 'n/a' is not a count"):
+        KERNEL.lift_file(io.StringIO(f"bits,count\n{BITS},n/a\n{ZEROS},3\n"))
 
 
 @pytest.mark.parametrize("kernel", [KERNEL, QUBO_KERNEL])

@@ -86,6 +86,13 @@ def test_forms(form):
         assert model.energy(dict(enumerate(2 * kernel.restrict(sample) - 1))) == energy
 
 
+def test_a_kernel_stands_for_its_model_and_for_no_other():
+    kernel = kernelize_qubo({(0, 1): 2, (1, 1): -1}, [], maximize=True)
+    assert kernelize_qubo(kernel).lift([]).energy == 1
+    with pytest.raises(InputError, match="not the kernel of the model"):
+        QuboKernel(kernel.model, kernelize_qubo({(0, 1): 3}).kernel)
+
+
 def test_an_empty_model():
     kernel = kernelize_qubo(dimod.BQM({}, {}, 2.5, "SPIN"))
     assert (kernel.n_variables, kernel.to_bqm().offset) == (0, 2.5)
