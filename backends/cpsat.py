@@ -4,14 +4,24 @@ import math
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any
 
+import numpy as np
 from ortools.sat import sat_parameters_pb2
 from ortools.sat.python import cp_model
 
+from maxcut_backends.mip.dialects import unsafe_option
 from maxcut_backends.mip.formulation import ModelBackend, Run
 from maxcut_bridge import Answer, BackendError, InputError, Task
 
 _POLL_SECONDS = 0.02
 _EXACT_IN_DOUBLE = 2**53
+# Changed from their defaults, these make CP-SAT solve another problem, or reason in floating point.
+_UNSAFE_OPTIONS = (
+    "fix_variables_to_their_hinted_value",
+    "instantiate_all_variables",
+    "optimize_with_max_hs",
+    "use_exact_lp_reason",
+    "use_optional_variables",
+)
 
 
 class CpSatBackend(ModelBackend):
@@ -23,6 +33,7 @@ class CpSatBackend(ModelBackend):
             if name not in known:
                 raise self.unknown_option(name, ["formulation", *known], "see CP-SAT's SatParameters")
         _configured_solver(options)
+        _check_safe(sat_parameters_pb2.SatParameters(**options))
 
     def run_solver(self, run: Run) -> Answer:
         task = run.task
@@ -47,24 +58,28 @@ class CpSatBackend(ModelBackend):
         solver = _configured_solver(defaults | run.options)
 
         def report_bound(bound: float) -> None:
-            if task.value <= bound < _EXACT_IN_DOUBLE:
+            if task.value <= bound < math.inf:
                 task.prove(math.ceil(bound))
 
-        solver.best_bound_callback = report_bound
+        # This bound is a double, and a small one may be the rounded difference of two large ones.
+        if np.abs(task.graph.weights).sum() < _EXACT_IN_DOUBLE // 2:
+            solver.best_bound_callback = report_bound
         with ThreadPoolExecutor(1) as pool:
             solving = pool.submit(solver.solve, model, _Incumbents(task, x))
             while not wait([solving], _POLL_SECONDS).done:
                 if run.should_stop():
                     solver.stop_search()
         status = solving.result()
+        # CP-SAT may stop somewhat short of its time limit. Its other limits would not yield to more time.
+        is_late = solver.wall_time >= 0.5 * solver.parameters.max_time_in_seconds
         if status == cp_model.UNKNOWN:
             # The bound and the values are meaningless in this state.
-            return Answer(out_of_time=True)
+            return Answer(out_of_time=is_late)
         if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             raise BackendError(f"CP-SAT failed: {solver.status_name(status)} {solver.solution_info()}".strip())
         # The inner objective is the negated cut, as an int64 rather than a double.
         bound = -solver.response_proto.inner_objective_lower_bound
-        return Answer([solver.value(side) for side in x], bound, out_of_time=status != cp_model.OPTIMAL)
+        return Answer([solver.value(side) for side in x], bound, out_of_time=is_late and status != cp_model.OPTIMAL)
 
 
 class _Incumbents(cp_model.CpSolverSolutionCallback):
@@ -74,6 +89,14 @@ class _Incumbents(cp_model.CpSolverSolutionCallback):
 
     def on_solution_callback(self) -> None:
         self._task.offer([self.value(side) for side in self._x])
+
+
+def _check_safe(parameters: sat_parameters_pb2.SatParameters) -> None:
+    for name in _UNSAFE_OPTIONS:
+        if getattr(parameters, name) != getattr(sat_parameters_pb2.SatParameters(), name):
+            raise unsafe_option("CP-SAT", name)
+    for subsolver in parameters.subsolver_params:
+        _check_safe(subsolver)
 
 
 def _configured_solver(options: dict[str, Any]) -> cp_model.CpSolver:

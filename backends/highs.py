@@ -13,20 +13,22 @@ import numpy as np
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
 
 from maxcut_backends.cutting.relaxation import cost_unit
+from maxcut_backends.mip.accuracy import safe_bound
+from maxcut_backends.mip.dialects import DIALECTS
 from maxcut_backends.mip.formulation import ModelBackend, Run
+from maxcut_backends.mip.highs_options import NAMES, is_option, quiet_solver, set_option
 from maxcut_backends.mip.pyomo_model import build_model, triangle_model
-from maxcut_bridge import Answer, BackendError, InputError
+from maxcut_bridge import Answer, BackendError
 
 _Status = highspy.HighsModelStatus
-_CUT_SHORT = (_Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit, _Status.kObjectiveTarget)
-# With these, HiGHS would solve another problem, or call a bound proved that is not.
-_UNSAFE_OPTIONS = (
-    "solve_relaxation",
-    "objective_bound",
-    "infinite_cost",
-    "infinite_bound",
-    "user_objective_scale",
+_CUT_SHORT = (
+    _Status.kTimeLimit,
+    _Status.kInterrupt,
+    _Status.kSolutionLimit,
+    _Status.kObjectiveTarget,
+    _Status.kIterationLimit,
 )
+_DIALECT = DIALECTS["highs"]
 # Pyomo keeps process-wide state while it builds and compiles.
 _PYOMO_LOCK = threading.Lock()
 
@@ -35,15 +37,11 @@ class HighsBackend(ModelBackend):
     """Exact: a MIP built in Pyomo and solved by HiGHS."""
 
     def check_solver_options(self, options: dict[str, Any]) -> None:
-        solver = _quiet_solver()
-        known = [name for name in dir(highspy.HighsOptions) if not name.startswith("_")]
         for name, value in options.items():
-            if not isinstance(name, str) or solver.getOptionType(name)[0] != highspy.HighsStatus.kOk:
-                raise self.unknown_option(name, ["formulation", *known], "see the options of HiGHS")
-            if name in _UNSAFE_OPTIONS:
-                raise InputError(f"the HiGHS option {name} would make its bound invalid; leave it out")
-            if name != "output_flag":
-                _set_option(solver, name, value)
+            if not is_option(name):
+                raise self.unknown_option(name, ["formulation", *NAMES], "see the options of HiGHS")
+            set_option(quiet_solver(), name, value)
+            _DIALECT.check_safe("HiGHS", name, value)
 
     def prepare(self) -> None:
         """Pyomo imports SciPy when it first compiles a model."""
@@ -57,16 +55,16 @@ class HighsBackend(ModelBackend):
             if model is None:
                 return Answer()
             matrix = LinearStandardFormCompiler().write(model)
-        solver = _quiet_solver()
+        solver, margin = quiet_solver(), _DIALECT.accuracy.margin(task.graph)
         defaults = {
             "mip_rel_gap": 0.0,
-            "mip_abs_gap": run.absolute_gap / unit,
+            "mip_abs_gap": run.absolute_gap(margin) / unit,
             "random_seed": task.seed,
             "threads": task.threads,
             "time_limit": task.time_left(),
         }
         for name, value in (defaults | run.options).items():
-            _set_option(solver, name, value)
+            set_option(solver, name, value)
         _load(solver, matrix, has_start=run.formulation.start is not None)
         columns = [j for j, column in enumerate(matrix.columns) if column.is_integer()]
         vertices = [matrix.columns[j].index() for j in columns]
@@ -77,8 +75,8 @@ class HighsBackend(ModelBackend):
             return sides
 
         def check_in(event: Any) -> None:
-            bound = -event.data_out.mip_dual_bound * unit
-            if math.isfinite(bound) and bound >= task.value:
+            least_cost = event.data_out.mip_dual_bound
+            if math.isfinite(least_cost) and (bound := safe_bound(least_cost, unit, margin)) >= task.value:
                 task.prove(bound)
             event.interrupt(run.should_stop())
 
@@ -91,29 +89,13 @@ class HighsBackend(ModelBackend):
         status, solution = solver.getModelStatus(), solver.getSolution()
         if status != _Status.kOptimal and status not in _CUT_SHORT:
             raise BackendError(f"HiGHS failed, with the status {solver.modelStatusToString(status)!r}")
-        bound = -solver.getInfo().mip_dual_bound * unit
+        info = solver.getInfo()
+        has_bound = math.isfinite(info.mip_dual_bound) and (info.mip_node_count > 0 or status == _Status.kOptimal)
         return Answer(
             sides_in(solution.col_value) if solution.value_valid else None,
-            bound
-            if (math.isfinite(bound) and solver.getInfo().mip_node_count > 0) or status == _Status.kOptimal
-            else None,
+            safe_bound(info.mip_dual_bound, unit, margin) if has_bound else None,
             out_of_time=status == _Status.kTimeLimit,
         )
-
-
-def _quiet_solver() -> highspy.Highs:
-    solver = highspy.Highs()
-    solver.setOptionValue("output_flag", False)
-    return solver
-
-
-def _set_option(solver: highspy.Highs, name: str, value: Any) -> None:
-    try:
-        accepted = solver.setOptionValue(name, value) != highspy.HighsStatus.kError
-    except TypeError:
-        accepted = False
-    if not accepted:
-        raise InputError(f"HiGHS refuses the value {value!r} for its option {name}")
 
 
 def _load(solver: highspy.Highs, matrix: Any, has_start: bool) -> None:

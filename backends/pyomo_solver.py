@@ -4,6 +4,8 @@ Pyomo's solver interfaces capture stdout, share temporary files and cannot be st
 process.
 """
 
+import time
+import warnings
 from typing import Any
 
 from maxcut_backends.mip.formulation import ModelBackend, Run
@@ -29,23 +31,36 @@ class PyomoBackend(ModelBackend):
 
     def check_solver_options(self, options: dict[str, Any]) -> None:
         with Worker.borrow() as worker:
-            worker.call(_in_worker, "check", self.solver, options)
+            _, messages = worker.call(_in_worker, "check", self.solver, options)
+        for message in messages:
+            warnings.warn(message, RuntimeWarning, stacklevel=1)
 
     def run_solver(self, run: Run) -> Answer:
         task = run.task
+        if run.should_stop():
+            return Answer()
+        # Tells the time limit from Ctrl-C.
+        deadline = time.perf_counter() + task.time_left()
         wishes = {"seconds": task.time_left(), "seed": task.seed, "threads": task.threads}
         arguments = self.solver, run.options, task.graph, run.formulation, wishes
         try:
             with Worker.borrow() as worker:
-                answer, build_seconds = worker.call(_in_worker, "solve", *arguments, should_stop=run.should_stop)
+                reply, messages = worker.call(_in_worker, "solve", *arguments, should_stop=run.should_stop)
         except TimeoutError:
+            if not task.settled and time.perf_counter() >= deadline:
+                task.warn(f"{self.name} did not answer in time, so its answer is lost; raise time_limit")
             return Answer()
+        for message in messages:
+            task.warn(message)
+        answer, build_seconds = reply
         task.build_seconds += build_seconds
         return answer
 
 
-def _in_worker(action: str, *arguments: Any) -> Any:
-    """Only the worker pays for importing all of Pyomo."""
+def _in_worker(action: str, *arguments: Any) -> tuple[Any, list[str]]:
+    """The reply, and the warnings raised on the way. Only the worker pays for importing all of Pyomo."""
     from maxcut_backends.mip import pyomo_calls
 
-    return getattr(pyomo_calls, action)(*arguments)
+    with warnings.catch_warnings(record=True) as caught:
+        reply = getattr(pyomo_calls, action)(*arguments)
+    return reply, [str(warning.message) for warning in caught]

@@ -20,6 +20,14 @@ def _needing(name, present):
     return pytest.param(name, marks=pytest.mark.skipif(absent, reason=f"{name} is not installed"))
 
 
+def optional(name, package):
+    """For the commercial solvers, whose size-limited editions CI does not install."""
+    absent = not importlib.util.find_spec(package)
+    return pytest.param(name, marks=pytest.mark.skipif(absent, reason=f"{package} is not installed"))
+
+
+GUROBI = optional("pyomo:gurobi", "gurobipy")
+CPLEX = optional("pyomo:cplex", "cplex")
 CBC = _needing("pyomo:cbc", shutil.which("cbc"))
 GLPK = _needing("pyomo:glpk", shutil.which("glpsol"))
 SCIP = _needing("pyomo:scip", importlib.util.find_spec("pyscipopt"))

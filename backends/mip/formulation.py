@@ -52,11 +52,10 @@ class Run:
     def should_stop(self) -> bool:
         return self.task.time_left() <= 0 or (self.task.settled and time.perf_counter() >= self._earliest_end)
 
-    @property
-    def absolute_gap(self) -> float:
-        """A bound this near the best cut settles the task."""
+    def absolute_gap(self, margin: float) -> float:
+        """A bound this near the best cut settles the task, even when raised by `margin`."""
         step = self.task.step
-        return max(0.0, (self.task.tolerance // step + 1) * step - 0.5 - self.task.margin)
+        return max(0.0, (self.task.tolerance // step + 1) * step - 0.5 - margin)
 
 
 class ModelBackend(Backend):

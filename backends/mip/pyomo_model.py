@@ -9,6 +9,8 @@ from maxcut_backends.cutting.rows import Rows
 from maxcut_backends.mip.formulation import Formulation
 from maxcut_bridge import Graph
 
+TRIANGLE = Graph(3, [0, 0, 1], [1, 2, 2])
+
 
 def build_model(
     graph: Graph, formulation: Formulation, unit: float, should_stop: Callable[[], bool] = lambda: False
@@ -47,4 +49,4 @@ def build_model(
 
 def triangle_model() -> pyo.ConcreteModel:
     """The smallest model that a solver has to work on."""
-    return build_model(Graph(3, [0, 0, 1], [1, 2, 2]), Formulation(Rows.join()), 1)
+    return build_model(TRIANGLE, Formulation(Rows.join()), 1)
