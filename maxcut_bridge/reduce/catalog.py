@@ -1,6 +1,7 @@
 """The rules by name, and the order in which they run."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 
 from maxcut_bridge.errors import InputError, unknown_name
 from maxcut_bridge.reduce.rule import Rule
@@ -29,6 +30,7 @@ _CLASSES: dict[str, type[Rule]] = {
 }
 RULES = tuple(_CLASSES)
 PAPER_RULES = RULES[:8]
+_MEANING = {"all": RULES, "paper": PAPER_RULES} | {name: (name,) for name in RULES}
 
 Step = tuple[str, type[Rule]]
 
@@ -59,15 +61,15 @@ def select(rules: str | Iterable[str]) -> tuple[str, ...]:
     """The names that `rules` stands for: "all", "paper", one name, or several of these."""
     if not isinstance(rules, Iterable):
         raise InputError(f"rules must be 'all', 'paper' or a list of rule names, not {rules!r}")
-    meaning = {"all": RULES, "paper": PAPER_RULES} | {name: (name,) for name in RULES}
     chosen: set[str] = set()
     for name in [rules] if isinstance(rules, str) else rules:
-        if not isinstance(name, str) or name not in meaning:
-            raise unknown_name("rule", name, meaning)
-        chosen.update(meaning[name])
+        if not isinstance(name, str) or name not in _MEANING:
+            raise unknown_name("rule", name, _MEANING)
+        chosen.update(_MEANING[name])
     return tuple(name for name in RULES if name in chosen)
 
 
+@lru_cache
 def tiers(names: tuple[str, ...]) -> list[list[Step]]:
     order = _PAPER_ORDER if set(names) <= set(PAPER_RULES) else _FULL_ORDER
     return [kept for tier in order if (kept := [step for step in tier if step[0] in names])]

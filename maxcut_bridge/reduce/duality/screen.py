@@ -55,14 +55,17 @@ class Screen:
                 self.via[y] = k
                 if self.place[y ^ 1] >= self.first:
                     self._close_loop(root, y)
-                    return net.excess[root] < before
-                if net.excess[y] < 0:
+                elif net.excess[y] < 0:
                     self._send(root, y, min(net.excess[root], -net.excess[y], self._room(root, y)))
-                    if x != root or net.excess[root] == 0:
-                        return True
-                    # Going on spares a long list from being read again for each of its arcs.
-                    self.n_queued -= 1
-                    self.place[y] = 0
+                else:
+                    continue
+                if net.excess[root] == 0 or (x != root and self._parent(x) != root):
+                    return net.excess[root] < before
+                # Next to the root the search goes on, so that its list is not read again for each path.
+                self.n_queued -= 1
+                self.place[y] = 0
+                if self._room(root, x) == 0:
+                    break
         return net.excess[root] < before
 
     def _close_loop(self, root: int, y: int) -> None:
