@@ -11,6 +11,8 @@ from graphs import all_cuts, brute_force, planted, sides_of
 from maxcut_bridge import PAPER_RULES, RULES, Graph, kernelize
 
 FORMS = {"weighted": None, "signed": {1, -1}, "unweighted": {1}}
+# Expanding weights into paths is meant to happen here.
+pytestmark = pytest.mark.filterwarnings("ignore:the .* form makes the kernel larger")
 
 
 def best_placement_of_added(kernel, sides):
