@@ -17,7 +17,11 @@ IS_GCC_LIKE = sys.platform != "win32"
 OPTIMISE = ["-O1" if CHECKED else "-O3", "-g0"] * IS_GCC_LIKE
 # A module whose .pxd starts with this line is also built for wider vectors; backends/support/vectors.py chooses.
 VECTORISED = "# vectorised"
-VECTOR_FLAGS = ["-fno-math-errno", "-fno-trapping-math", "-fno-loop-unroll-and-jam"] * (sys.platform == "linux")
+# Sums of floats may be reordered there: the margin of a certified bound holds for any order.
+VECTOR_FLAGS = [
+    *("-fno-math-errno", "-fno-trapping-math", "-fno-signed-zeros", "-fassociative-math"),
+    "-fno-loop-unroll-and-jam",
+] * (sys.platform == "linux")
 WIDTHS = {"avx2": ["-march=x86-64-v3"], "avx512": ["-march=x86-64-v4", "-mprefer-vector-width=512"]}
 HAS_WIDTHS = IS_GCC_LIKE and platform.machine() == "x86_64" and not CHECKED
 # Cython's support code for arrays, compiled once for all modules.
@@ -62,6 +66,7 @@ extensions = cythonize(
         "boundscheck": CHECKED,
         "initializedcheck": CHECKED,
         "wraparound": False,
+        "cpow": True,
     },
 )
 for extension in extensions:

@@ -6,6 +6,7 @@ import threading
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import Executor
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from numbers import Integral
@@ -34,11 +35,13 @@ class Answer:
 
 @dataclass(frozen=True)
 class Settings:
-    """The caller's wishes, the same for every block."""
+    """The caller's wishes for one block."""
 
     seed: int = 0
     threads: int = 1
     options: Mapping[str, Any] = field(default_factory=dict)
+    executor: Executor | None = None
+    n_workers: int = 1
 
 
 class Task:
@@ -60,6 +63,7 @@ class Task:
     ) -> None:
         self.graph, self.tolerance, self.unit = graph, tolerance, unit
         self.seed, self.threads, self.options = settings.seed, settings.threads, settings.options
+        self.executor, self.n_workers = settings.executor, settings.n_workers
         self.sides, self.value = sides, int(graph.value(sides))
         self.bound = int(graph.weights[graph.weights > 0].sum())
         self.step = _cut_step(graph)
@@ -159,6 +163,8 @@ class Backend(ABC):
     exact: bool = False
     #: Whether it takes the whole kernel as one task, as where each call has a price.
     all_blocks_at_once: bool = False
+    #: Whether it spreads a large block over `task.threads` and `task.executor`. Small ones then run side by side.
+    spreads_work: bool = False
     #: The keys that `options` may have.
     option_names: tuple[str, ...] = ()
 
