@@ -1,128 +1,155 @@
-"""Orders in which to eliminate vertices, and what the tables of each order would cost."""
+"""Searching for a cheap elimination order, for as long as that can pay."""
 
-import heapq
 import math
-import random
-import time
-from collections.abc import Callable
-from dataclasses import dataclass
-from itertools import cycle, pairwise
+from collections.abc import Callable, Iterator
+from itertools import count
 
-from maxcut_bridge import Task
+import numpy as np
+from numpy.typing import NDArray
 
-# A cautious figure for the compiled loop in tables.py, per table entry and operand.
-_SECONDS_PER_STEP = 2.5e-9
-_SECONDS_PER_VERTEX = 2e-5
-_MAX_TRIES = 60
+from maxcut_backends.elimination.greedy import Eliminator, grow_front
+from maxcut_backends.elimination.plan import SECONDS_PER_BYTE, Plan, make_plan, narrowest_cell
+from maxcut_backends.support.blas import single_threaded_blas
+from maxcut_bridge import Graph
 
-Neighbours = list[set[int]]
-Priority = Callable[[Neighbours, int], float]
+_MAX_WIDTH = 44
+# Work is counted, not timed, so that a seed fixes the plan.
+_SECONDS_PER_LOOKUP = 6e-9
+_SECONDS_PER_TRY = 3e-5
+_SEARCH_SHARE = 0.15
+# How far past the limit the first orders may be, if further ones are to be tried.
+# A first front is often twice as wide as the best.
+_GREEDY_LEEWAY = 5
+_FRONT_LEEWAY = 3.5
+_N_EIGENVECTORS = 4
+_EIGENVECTOR_SECONDS = 0.05
+
+Vector = NDArray[np.float64]
 
 
-@dataclass(frozen=True)
-class Plan:
-    """`scopes[v]` lists the neighbours that v has when its turn comes, in the order of their turns."""
+def find_plan(
+    graph: Graph, seed: int, max_bytes: int, should_stop: Callable[[], bool], effort: float = 3.0
+) -> Plan | None:
+    """The cheapest plan found that fits the memory. The search takes up to about `effort` seconds."""
+    typical_weight = float(np.abs(graph.weights).mean()) if graph.n_edges else 0.0
+    itemsize = np.dtype(narrowest_cell(min(graph.n_edges, 60) * typical_weight)).itemsize
+    affordable = max_bytes / 3 / itemsize
+    max_width = min(int(math.log2(max(affordable, 1))) + 1, _MAX_WIDTH, graph.n_vertices)
+    if graph.n_edges > (graph.n_vertices - (max_width + 1) / 2) * max_width:
+        return None
+    search = _Search(graph, seed, max_width, itemsize, effort)
+    for _ in search.tries():
+        if should_stop() or search.has_spent_enough():
+            break
+    plan = make_plan(graph, *search.best) if search.best and not should_stop() else None
+    return plan if plan and plan.n_bytes <= max_bytes else None
 
-    order: list[int]
-    scopes: list[list[int]]
-    steps: int
-    n_bytes: int
+
+class _Search:
+    """Minimum degree and fill suit tree-like graphs, and one moving front suits bands and lattices."""
+
+    def __init__(self, graph: Graph, seed: int, max_width: int, itemsize: int, effort: float) -> None:
+        self.graph, self.rng, self.max_width, self.effort = graph, np.random.default_rng(seed), max_width, effort
+        self.eliminator = Eliminator(graph, max_width + _GREEDY_LEEWAY)
+        self.seconds_per_entry = itemsize * SECONDS_PER_BYTE
+        self.best: tuple[NDArray[np.int32], ...] | None = None
+        self.entries, self.other_seconds, self.n_tries, self.last_gain = math.inf, 0.0, 0, 0
+        self.turn = np.zeros(graph.n_vertices)
 
     @property
-    def seconds(self) -> float:
-        return self.steps * _SECONDS_PER_STEP + len(self.order) * _SECONDS_PER_VERTEX
+    def _budget(self) -> float:
+        return min(_SEARCH_SHARE * self.entries * self.seconds_per_entry, self.effort)
+
+    def has_spent_enough(self) -> bool:
+        spent = self.eliminator.work * _SECONDS_PER_LOOKUP + self.other_seconds
+        is_stuck = self.n_tries > 2 * self.last_gain + (100 if self.best else 30)
+        return is_stuck or spent > self._budget
+
+    def tries(self) -> Iterator[None]:
+        n, rng = self.graph.n_vertices, self.rng
+        self._try(rng.random(n), 1, 0)
+        yield
+        is_tree_like = n - self.eliminator.n_done < 3 * self.max_width or self.entries < math.inf
+        if is_tree_like:
+            self._try(rng.random(n), 0, 1)
+            yield
+        self.start, self.neighbour, _ = self.graph.adjacency()
+        widths = []
+        for _ in range(2):
+            widths.append(self._try_front(rng.random(n) / n, 0.5 / n))
+            yield
+        is_band = min(widths) <= min(_FRONT_LEEWAY * self.max_width, n / 4)
+        if not (is_band or is_tree_like):
+            return
+        shapes = np.zeros((0, n))
+        if is_band and self._budget > _EIGENVECTOR_SECONDS:
+            shapes = _smoothest_vectors(self.graph, rng)
+        for shape in (*shapes, *-shapes):
+            self._try(n * _ranks(shape), 0, 0)
+            self._try_front(_ranks(shape), 0)
+            yield
+        for attempt in count():
+            if attempt % 2 and self.entries < math.inf:
+                self._try_near_best()
+            elif is_tree_like and attempt % 4:
+                self._try(rng.random(n) * rng.choice([1, 3]), rng.choice([0, 0.5, 1]), 1)
+            elif len(shapes):
+                mix = rng.normal(size=len(shapes)) ** 3
+                self._try_front(_ranks(mix @ shapes) * rng.choice([1, 4, 16]), 0)
+            else:
+                self._try_front(rng.random(n) / n, rng.choice([0.5, 4]) / n)
+            yield
+
+    def _try_near_best(self) -> None:
+        """The best order so far, or its reverse, as a hint of random strength to a greedy rule."""
+        rng, n = self.rng, self.graph.n_vertices
+        hint = self.turn if rng.random() < 0.7 else n - self.turn
+        hint = (hint + rng.normal(size=n) * rng.choice([1, 4, 16])) / rng.choice([1, 4, 16, 64])
+        if rng.random() < 0.3:
+            self._try_front(hint / 4, 0)
+        else:
+            self._try(hint, *[(1, 0), (0, 0.3), (0, 0.05)][rng.integers(3)])
+
+    def _try_front(self, key: Vector, per_step: float) -> int:
+        most = int(_FRONT_LEEWAY * self.max_width)
+        turns, width = grow_front(self.start.data, self.neighbour.data, key.data, per_step, most)
+        self.other_seconds += 10 * _SECONDS_PER_LOOKUP * self.graph.n_edges
+        if width <= most:
+            self._try(turns, 0, 0)
+        else:
+            self.n_tries += 1
+        return int(width)
+
+    def _try(self, bias: Vector, per_degree: float, per_fill: float) -> None:
+        self.n_tries += 1
+        self.other_seconds += _SECONDS_PER_TRY
+        entries = self.eliminator.run(bias.data, per_degree, per_fill, self.entries)
+        if entries < self.entries:
+            turn, start, scope = self.eliminator.result()
+            self.last_gain = self.n_tries if entries < 0.9 * self.entries else self.last_gain
+            self.entries, self.turn = entries, turn.astype(np.float64)
+            if np.diff(start).max() <= self.max_width:
+                self.best = turn, start, scope
 
 
-def find_plan(task: Task, max_bytes: int) -> Plan | None:
-    """The cheapest plan found that fits the memory. Gives up at once on a graph far too wide."""
-    graph, rng = task.graph, random.Random(task.seed)
-    start, neighbour, _ = graph.adjacency()
-    flat, bounds = neighbour.tolist(), start.tolist()
-    max_width = (max_bytes // 8).bit_length()
-    best: Plan | None = None
-    began, fewest_left = time.perf_counter(), graph.n_vertices
-    strategies = cycle([(_degree, False), (_degree, True), (_fill, False)])
-    for attempt in range(_MAX_TRIES):
-        neighbours = [set(flat[first:last]) for first, last in pairwise(bounds)]
-        order = _eliminate(neighbours, *next(strategies), max_width, rng, task.should_stop)
-        fewest_left = min(fewest_left, graph.n_vertices - len(order))
-        if len(order) == graph.n_vertices:
-            plan = _cost(order, neighbours)
-            if plan.n_bytes <= max_bytes and (not best or plan.steps < best.steps):
-                best = plan
-        # Counted in vertices rather than by the clock, so that a seed fixes the plan.
-        spent = (attempt + 1) * graph.n_vertices * 5 * _SECONDS_PER_VERTEX
-        if best and best.steps * _SECONDS_PER_STEP < 3 * spent:
-            break
-        if not best and attempt >= (8 if fewest_left < 1.2 * max_width else 2):
-            break
-        if task.time_left() < 2 * (time.perf_counter() - began):
-            break
-    return best
+def _ranks(values: Vector) -> Vector:
+    return np.argsort(np.argsort(values)) / len(values)
 
 
-def _degree(neighbours: Neighbours, v: int) -> float:
-    return len(neighbours[v])
+def _smoothest_vectors(graph: Graph, rng: np.random.Generator) -> Vector:
+    """The Laplacian's first eigenvectors after the constant one, as rows. A hub would hide the shape."""
+    from scipy import sparse
+    from scipy.sparse.linalg import ArpackError, eigsh
 
-
-def _fill(neighbours: Neighbours, v: int) -> float:
-    around = neighbours[v]
-    return sum(len(around - neighbours[x]) for x in around) - len(around)
-
-
-def _eliminate(
-    neighbours: Neighbours,
-    priority: Priority,
-    as_one_front: bool,
-    max_width: int,
-    rng: random.Random,
-    should_stop: Callable[[], bool],
-) -> list[int]:
-    """Eliminate greedily while some vertex is narrow enough. Each leaves its last neighbours in `neighbours`.
-
-    With `as_one_front`, vertices beside an eliminated one go first, oldest first, which suits lattices.
-    """
-    n = len(neighbours)
-
-    def rank(v: int) -> float:
-        return priority(neighbours, v) if len(neighbours[v]) <= max_width else math.inf
-
-    current = [rank(v) + as_one_front * 2 * max_width for v in range(n)]
-    tiebreak = [n + rng.random() for _ in range(n)]
-    heap = list(zip(current, tiebreak, range(n), strict=True))
-    heapq.heapify(heap)
-    order: list[int] = []
-    while heap and not should_stop():
-        key, _, v = heapq.heappop(heap)
-        if key != current[v]:
-            continue
-        if key == math.inf:
-            break
-        current[v] = -1
-        order.append(v)
-        around = neighbours[v]
-        for x in around:
-            neighbours[x] |= around
-            neighbours[x] -= {x, v}
-        for x in around:
-            if as_one_front:
-                tiebreak[x] = min(tiebreak[x], len(order))
-            current[x] = rank(x)
-            heapq.heappush(heap, (current[x], tiebreak[x], x))
-    return order
-
-
-def _cost(order: list[int], neighbours: Neighbours) -> Plan:
-    turn = dict(zip(order, range(len(order)), strict=True))
-    scopes = [sorted(around, key=turn.__getitem__) for around in neighbours]
-    n_operands, operand_bytes = [1] * len(order), [0] * len(order)
-    steps = held = peak = 0
-    for v in order:
-        entries = 1 << max(len(scopes[v]) - 1, 0)
-        steps += entries * n_operands[v]
-        peak = max(peak, held + 8 * entries + entries // 8)
-        held += 8 * entries + entries // 8 - operand_bytes[v]
-        if scopes[v]:
-            n_operands[scopes[v][0]] += 1
-            operand_bytes[scopes[v][0]] += 8 * entries
-    return Plan(order, scopes, steps, peak)
+    n, degrees = graph.n_vertices, np.bincount(np.r_[graph.u, graph.v], minlength=graph.n_vertices)
+    is_hub = degrees > 8 * degrees.mean()
+    strength = np.where(is_hub[graph.u] | is_hub[graph.v], 1e-3 / n, 1.0)
+    half = sparse.coo_array((strength, (graph.u, graph.v)), (n, n))
+    laplacian = sparse.diags_array((half + half.T).sum(axis=0) + is_hub) - half - half.T
+    try:
+        with single_threaded_blas():
+            k = min(_N_EIGENVECTORS + 1, n - 1)
+            values, vectors = eigsh(laplacian.tocsc(), k, sigma=-1e-6, v0=rng.random(n), tol=1e-4, maxiter=20)
+    except ArpackError:
+        return np.zeros((0, n))
+    return vectors.T[np.argsort(values)[1:]]
