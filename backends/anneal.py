@@ -8,9 +8,9 @@ import dimod
 import numpy as np
 from dwave.samplers import SimulatedAnnealingSampler
 
-from maxcut_backends.heuristics.local_search import PATIENCE, default_sweeps, temperatures
 from maxcut_backends.heuristics.reads import offer_best
-from maxcut_backends.heuristics.restarts import lengthening_runs
+from maxcut_backends.heuristics.restarts import PATIENCE, default_sweeps, lengthening_runs
+from maxcut_backends.heuristics.temperatures import usual_range
 from maxcut_backends.support.options import require_count
 from maxcut_bridge import Answer, Backend, InputError, Task
 
@@ -37,7 +37,7 @@ class AnnealBackend(Backend):
         with task.building():
             bqm = task.graph.to_bqm()
         betas = [beta * task.unit for beta in options.get("beta_range", ())]
-        hot, cold = betas or [1 / temperature for temperature in temperatures(task.graph)]
+        hot, cold = betas or [1 / temperature for temperature in usual_range(task.graph)]
         run = partial(_anneal, task, bqm, hot, cold, np.random.default_rng(task.seed))
         if not options.keys() & {"num_reads", "num_sweeps"}:
             return Answer(out_of_time=lengthening_runs(task, run, default_sweeps(task), PATIENCE))

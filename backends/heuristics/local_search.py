@@ -1,91 +1,151 @@
-"""Annealing in exact integers: cuts for the exact methods to start from, prune with and fall back on."""
+"""The search for good cuts: for their own sake, and for the exact methods to start from and prune with."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from maxcut_backends.heuristics.moves import follow_forest, sweep
-from maxcut_backends.heuristics.restarts import lengthening_runs
-from maxcut_bridge import Graph, Task
+from maxcut_backends.heuristics.forest import follow_edges
+from maxcut_backends.heuristics.recombination import Sides, recombine
+from maxcut_backends.heuristics.replicas import Replicas
+from maxcut_backends.heuristics.runs import SECONDS_PER_VISIT, Run, Yield, merge_seconds, perform, perform_afar
+from maxcut_backends.heuristics.tabu_runs import Tabu
+from maxcut_backends.heuristics.temperatures import measured_range, usual_range
+from maxcut_backends.support.team import Team
+from maxcut_bridge import Task
 
-# Compiled loops hold the interpreter, so they return after about this many edge visits.
-_CHUNK = 4_000_000
-_NOISE_OFFSETS = 1 << 13
-_EDGE_VISITS_PER_SECOND = 3e8
-# Annealing ends early once this many ever longer runs have found the same best value.
-PATIENCE = 12
-
-
-def temperatures(graph: Graph) -> tuple[float, float]:
-    """(hot, cold), in units of cut value: where a typical vertex still moves, and where a light edge freezes."""
-    sizes = np.abs(graph.weights[graph.weights != 0]).astype(np.float64)
-    if not len(sizes):
-        return 1.0, 1.0
-    hot = 0.6 * float(np.sqrt(2 * (sizes**2).sum() / graph.n_vertices))
-    return hot, min(0.12 * float(np.quantile(sizes, 0.1)), hot / 8)
-
-
-def default_sweeps(task: Task) -> float:
-    """How long to anneal: up to the time limit, or without one for about a second, and longer on a large graph."""
-    return math.inf if math.isfinite(task.time_left()) else max(300, 1e8 / (task.graph.n_edges + 100))
+_FIRST_LENGTH = 20
+# From this length on, a run is worth measuring the temperatures for, and recombining.
+_LONG_ENOUGH = 400
+# Where recombination gains so many standard deviations, the graph is a patchwork of independent regions.
+_PATCHWORK_GAIN = 0.8
+_MAX_TABU_VERTICES = 1500
+_MAX_REMOTE_SECONDS = 30.0
 
 
 class LocalSearch:
-    """Offers its cuts to the task. The same seed gives the same cuts, unless time runs out."""
+    """Offers its cuts to the task. Time is reckoned from the work, so a seed fixes the cuts unless time runs out.
+
+    Runs grow longer until they keep reaching the best cut, and the last takes all the time that is left.
+    """
 
     def __init__(self, task: Task) -> None:
-        self.task, graph = task, task.graph
-        self.start, self.neighbour, edge = graph.adjacency()
-        self.weight = graph.weights[edge]
-        self.rng = np.random.default_rng(task.seed)
-        self.noise = self.rng.exponential(size=graph.n_vertices + _NOISE_OFFSETS)
-        self.hot, self.cold = temperatures(graph)
+        self.task, self.rng = task, np.random.default_rng(task.seed)
+        self.hot, self.cold = usual_range(task.graph)
+        self.hot *= 0.7
+        #: How many runs have reached the best cut since it was found, less those that have missed it.
+        self.n_repeats = 0
+        self._length, self._is_measured, self._gain, self._tabu_share = float(_FIRST_LENGTH), False, math.inf, 0.5
+        self._merged: list[tuple[int, Sides]] = []
+
+    @cached_property
+    def replicas(self) -> Replicas:
+        return Replicas(self.task.graph)
+
+    @cached_property
+    def _tabu(self) -> Tabu:
+        return Tabu(self.task.graph)
 
     def quick_start(self) -> None:
         """A cut for an exact method to start from, in a small part of the time that the method will take."""
-        self.anneal_for(min(0.1 * self.task.time_left(), 0.05 + 2e-5 * len(self.weight)), patience=4)
+        self.search(min(0.1 * self.task.time_left(), 0.02 + 2e-5 * self.task.graph.n_edges), patience=3)
 
-    def anneal_for(self, seconds: float, patience: int = PATIENCE) -> None:
-        """The time is reckoned from the work, not read from a clock, so that a seed fixes the cut."""
-        n_sweeps = _EDGE_VISITS_PER_SECOND * seconds / (len(self.weight) + 16)
-        lengthening_runs(self.task, self._restart, n_sweeps, patience)
+    def search(self, seconds: float, patience: float = math.inf) -> None:
+        """Search for about this long, or until `n_repeats` reaches `patience`. A later call goes on from there."""
+        task = self.task
+        with Team(task, is_worthwhile=seconds > 0.2) as team:
+            left = [seconds] * team.size
+            while not task.should_stop() and self.n_repeats < patience and (left or team.pending):
+                if (
+                    not self._is_measured
+                    and min(self._length, max(left, default=0) / self._sweep_seconds) >= _LONG_ENOUGH
+                ):
+                    self.hot, self.cold = measured_range(self.replicas, self.rng, task.should_stop)
+                    self._is_measured = True
+                while left and team.n_idle:
+                    self._hand_out(team, left.pop())
+                for (run, rest), result in team.collect():
+                    if result:
+                        self._take(run, result)
+                    if min(rest, task.time_left()) > _FIRST_LENGTH * self._sweep_seconds:
+                        left.append(rest)
+            # Runs end with the time, and their cuts still count.
+            while team.pending and not team.is_remote and task.time_left() <= 0:
+                for _, result in team.collect():
+                    task.offer(result.sides)
 
-    def anneal(self) -> bool:
-        """Spend the rest of the time, and return whether more would help."""
-        return lengthening_runs(self.task, self._restart, default_sweeps(self.task), PATIENCE)
+    @property
+    def _sweep_seconds(self) -> float:
+        return SECONDS_PER_VISIT * self.replicas.sweep_cost
 
-    def _restart(self, n_sweeps: int) -> int:
-        return self._cool(self.task.sides, self.hot, n_sweeps)
+    def _hand_out(self, team: Team, seconds: float) -> None:
+        task, is_patchwork = self.task, self._gain >= _PATCHWORK_GAIN
+        time_left = min(task.time_left(), _MAX_REMOTE_SECONDS) if team.is_remote else task.time_left()
+        available, cost = min(seconds, time_left), self._length * self._sweep_seconds
+        if is_last := available < cost * (1.5 if is_patchwork or self.n_repeats else 4):
+            cost = available
+        n_sweeps = max(int(cost / self._sweep_seconds), 4)
+        n_parents = int(min(1 + (0.6 if is_patchwork else 0.1) * cost / merge_seconds(task.graph), 64))
+        # Selection finds the deepest valley sooner, and independent replicas a rare one.
+        selection = 0 if is_patchwork or self.n_repeats else 1.5
+        # A run that ends with the time hurries as it needs, so it may as well be too long.
+        n_sweeps *= 2 if is_last and available == time_left else 1
+        run = Run(self.hot, self.cold, n_sweeps, selection, n_parents, int(self.rng.integers(2**31)), time_left)
+        tag = run, seconds - cost - n_parents * merge_seconds(task.graph)
+        if team.is_remote:
+            team.submit(tag, perform_afar, run, task.graph)
+        else:
+            team.submit(tag, perform, run, self.replicas, team.should_stop)
+
+    def _take(self, run: Run, result: Yield) -> None:
+        task, before = self.task, self.task.value
+        value = task.offer(result.sides)
+        if not run.selection and run.n_parents >= 8:
+            self._gain = result.gain if self._gain == math.inf or value < before else max(result.gain, 0.7 * self._gain)
+        if run.n_parents > 1:
+            self._merge(result.sides)
+        if task.graph.n_vertices <= _MAX_TABU_VERTICES:
+            value = max(value, self._walk(result.sides, value, run.n_sweeps))
+        self.n_repeats = 0 if task.value > before else max(self.n_repeats + (1 if value == before else -1), 0)
+        is_patchwork = self._gain >= _PATCHWORK_GAIN and run.n_sweeps > 10 * _LONG_ENOUGH
+        growth = 1.2 if self.n_repeats or is_patchwork else 3
+        self._length = max(self._length, min(growth * run.n_sweeps, growth * self._length))
+
+    def _merge(self, sides: Sides) -> None:
+        """Like a binary counter, so that cuts meet their equals; then with the best of all."""
+        task, rank = self.task, 0
+        while self._merged and self._merged[-1][0] == rank:
+            sides, rank = self._recombine(self._merged.pop()[1], sides), rank + 1
+        self._merged.append((rank, sides))
+        task.offer(self._recombine(task.sides, sides))
+
+    def _recombine(self, first: Sides, second: Sides) -> Sides:
+        task = self.task
+        return (
+            first if task.should_stop() else recombine(task.graph, first, second, self.replicas.hub, task.should_stop)
+        )
+
+    def _walk(self, sides: Sides, to_beat: int, n_sweeps: int) -> int:
+        """Tabu walks, for longer where they beat annealing: on penalties, and on weights too fine for the replicas."""
+        task, n = self.task, len(sides)
+        n_moves, best = int(self._tabu_share * n_sweeps * self.replicas.sweep_cost / self._tabu.move_cost), to_beat
+        stretch = min(100 * n, 10**7 // self._tabu.move_cost)
+        for first in range(0, n_moves, stretch):
+            if task.should_stop():
+                break
+            best = max(best, task.offer(self._tabu.run(sides, min(stretch, n_moves - first), self.rng)))
+            sides = task.sides ^ (self.rng.random(n) < 0.5 * self.rng.random() ** 2)
+        self._tabu_share = min(max(self._tabu_share * (2 if best > to_beat else 0.6), 0.02), 4)
+        return best
 
     def round(self, edge_values: NDArray[np.float64]) -> None:
         """Follow the edges that a relaxation is surest of, then polish."""
         sides = self.follow(np.argsort(-np.abs(edge_values - 0.5), kind="stable"), edge_values > 0.5)
         self.task.offer(sides)
-        self._cool(sides, np.sqrt(self.hot * self.cold) * self.rng.uniform(0.3, 1), 20)
+        spins, warm = self.replicas.population(sides), math.sqrt(self.hot * self.cold) * self.rng.uniform(0.5, 1.2)
+        self.replicas.sweep(spins, np.r_[np.linspace(warm, 0, 16), 0], self.rng, self.task.should_stop)
+        self.task.offer(spins[:, self.replicas.values(spins).argmax()] != 0)
 
-    def follow(self, order: NDArray[np.intp], is_cut: NDArray[np.bool_]) -> NDArray[np.int8]:
-        graph = self.task.graph
-        sides = np.zeros(graph.n_vertices, np.int8)
-        follow_forest(order.data, graph.u.data, graph.v.data, is_cut.view(np.int8).data, sides.data)
-        return sides
-
-    def _cool(self, sides: NDArray[np.int8], hot: float, n_sweeps: int) -> int:
-        spins = (2 * sides - 1).astype(np.int8)
-        schedule = np.r_[np.geomspace(hot, self.cold, n_sweeps), 0, 0, 0]
-        stride = max(2, _CHUNK // (len(self.weight) + 1))
-        for first in range(0, len(schedule), stride):
-            part = schedule[first : first + stride]
-            offsets = self.rng.integers(_NOISE_OFFSETS, size=len(part))
-            sweep(
-                self.start.data,
-                self.neighbour.data,
-                self.weight.data,
-                spins.data,
-                part.data,
-                self.noise.data,
-                offsets.data,
-            )
-            if self.task.should_stop():
-                break
-        return self.task.offer(spins)
+    def follow(self, order: NDArray[np.intp], is_cut: NDArray[np.bool_]) -> Sides:
+        return follow_edges(self.task.graph, order, is_cut)

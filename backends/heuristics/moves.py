@@ -1,52 +1,150 @@
-"""The compiled loops of the local search."""
+"""The vectorised loops of the search. Compiled."""
 
 from typing import Any
 
+import cython
 import numpy as np
 
 
-def sweep(start: Any, neighbour: Any, weight: Any, spin: Any, temperature: Any, noise: Any, offset: Any) -> None:
-    """One Metropolis sweep for each temperature. Sweep s reads exponential `noise` from `offset[s]` on."""
-    n = len(spin)
-    field = np.zeros(n, np.int64).data
-    for v in range(n):
-        for p in range(start[v], start[v + 1]):
-            field[v] += weight[p] * spin[neighbour[p]]
-    for s in range(len(temperature)):
-        heat = temperature[s]
-        first = offset[s]
-        for v in range(n):
-            if field[v] * spin[v] + heat * noise[first + v] >= 0:
-                spin[v] = -spin[v]
-                change = 2 * spin[v]
-                for p in range(start[v], start[v + 1]):
-                    field[neighbour[p]] += change * weight[p]
+def count_lanes(weight: Any) -> int:
+    """How many replicas fill a cache line. Interpreted, each would cost its own time."""
+    sample = 0
+    return 64 // cython.sizeof(sample) if cython.compiled else 2
 
 
-def follow_forest(order: Any, tail: Any, head: Any, is_cut: Any, side: Any) -> None:
-    """Fill `side` so that each edge is as `is_cut` says, unless edges before it in `order` rule that out."""
+def sweep(
+    start: Any,
+    neighbour: Any,
+    weight: Any,
+    total: Any,
+    kind: Any,
+    order: Any,
+    spin: Any,
+    temperature: Any,
+    noise: Any,
+    floor: Any,
+    largest: float,
+    seed: int,
+) -> None:
+    """One Metropolis sweep of all replicas for each temperature.
+
+    `spin[v, k]` is 0 or -1, and `total[v]` is the sum of v's weights. A vertex of `kind` 0 sums them in their own
+    type, any other in 32 bits; one that is not in `order` stays put. `floor` is scratch space for the least gains that
+    are accepted, drawn from the exponential `noise`; both have a power of two and 64 more entries.
+    """
+    w = 0
+    lanes = 64 // cython.sizeof(w) if cython.compiled else 2
+    field = [0] * 64
+    wide = [0] * 64
+    window = len(floor) - 64
+    most = largest
+    state = seed
+    with cython.nogil:
+        for s in range(len(temperature)):
+            state = (state * 1103515245 + 12345) & 0x7FFFFFFF
+            at = (state >> 8) % (len(noise) - len(floor))
+            heat = temperature[s]
+            for k in range(len(floor)):
+                floor[k] = -cython.cast(cython.longlong, min(heat * noise[at + k], most))
+            for turn in range(len(order)):
+                v = order[turn]
+                state = (state * 1103515245 + 12345) & 0x7FFFFFFF
+                at = state >> 16 & (window - 1)
+                if kind[v] == 0:
+                    for k in range(lanes):
+                        field[k] = 0
+                    for p in range(start[v], start[v + 1]):
+                        x = neighbour[p]
+                        w = weight[p]
+                        for k in range(lanes):
+                            field[k] += spin[x, k] & w
+                    sum_v = total[v]
+                    for k in range(lanes):
+                        mask = spin[v, k]
+                        # One step at a time, or C would widen the lanes.
+                        gain = sum_v - field[k]
+                        gain = gain - field[k]
+                        gain = gain ^ mask
+                        gain = gain - mask
+                        field[k] = ~mask if gain >= floor[at + k] else mask
+                    for k in range(lanes):
+                        spin[v, k] = field[k]
+                else:
+                    for k in range(lanes):
+                        wide[k] = 0
+                    for p in range(start[v], start[v + 1]):
+                        x = neighbour[p]
+                        w = weight[p]
+                        for k in range(lanes):
+                            wide[k] += spin[x, k] & w
+                    wide_sum = total[v]
+                    for k in range(lanes):
+                        mask = spin[v, k]
+                        wide_gain = ((wide_sum - 2 * wide[k]) ^ mask) - mask
+                        field[k] = ~mask if wide_gain >= floor[at + k] else mask
+                    for k in range(lanes):
+                        spin[v, k] = field[k]
+
+
+def weigh(tail: Any, head: Any, weight: Any, spin: Any, value: Any) -> None:
+    """Each replica's cut, exactly."""
+    sample = 0
+    lanes = 64 // cython.sizeof(sample) if cython.compiled else 2
+    sums = [0] * 64
+    with cython.nogil:
+        for e in range(len(tail)):
+            a = tail[e]
+            b = head[e]
+            w = weight[e]
+            for k in range(lanes):
+                sums[k] += (spin[a, k] ^ spin[b, k]) & w
+        for k in range(lanes):
+            value[k] = sums[k]
+
+
+def tabu(start: Any, neighbour: Any, weight: Any, side: Any, n_moves: int, tenure: int, seed: int) -> None:
+    """Always make the best move that is not forbidden, in exact integers, and leave the best cut seen in `side`.
+
+    A moved vertex rests for up to `tenure` moves, unless it would give a new best cut. So the search climbs a
+    penalty that no temperature would both cross and see the costs behind.
+    """
     n = len(side)
-    parent, size = np.arange(n, dtype=np.int32).data, np.ones(n, np.int32).data
-    joined = np.empty(n, np.int32).data
-    n_joined = 0
-    # Until the last loop, a side is relative to the parent's.
-    for i in range(len(order)):
-        a = tail[order[i]]
-        b = head[order[i]]
-        apart = is_cut[order[i]]
-        while parent[a] != a:
-            apart ^= side[a]
-            a = parent[a]
-        while parent[b] != b:
-            apart ^= side[b]
-            b = parent[b]
-        if a != b:
-            if size[a] > size[b]:
-                a, b = b, a
-            parent[a] = b
-            size[b] += size[a]
-            side[a] = apart
-            joined[n_joined] = a
-            n_joined += 1
-    for i in range(n_joined - 1, -1, -1):
-        side[joined[i]] ^= side[parent[joined[i]]]
+    gain, until, spin = [row.data for row in np.zeros((3, n), np.int64)]
+    state = seed
+    forbidden = -(2**62)
+    now = 0
+    best = 0
+    is_unsaved = False
+    with cython.nogil:
+        for v in range(n):
+            spin[v] = 2 * side[v] - 1
+        for v in range(n):
+            for p in range(start[v], start[v + 1]):
+                gain[v] += weight[p] * spin[v] * spin[neighbour[p]]
+        for move in range(n_moves + 1):
+            top = forbidden
+            needed = best - now
+            for x in range(n):
+                each = gain[x] if (until[x] <= move) | (gain[x] > needed) else forbidden
+                top = max(top, each)
+            if is_unsaved and (top <= 0 or move == n_moves):
+                is_unsaved = False
+                for x in range(n):
+                    side[x] = spin[x] > 0
+            if top == forbidden:
+                continue
+            state = (state * 1103515245 + 12345) & 0x7FFFFFFF
+            v = (state >> 8) % n
+            while gain[v] != top or (until[v] > move and top <= needed):
+                v = v + 1 if v + 1 < n else 0
+            state = (state * 1103515245 + 12345) & 0x7FFFFFFF
+            until[v] = move + 2 + (state >> 8) % tenure
+            now += top
+            spin[v] = -spin[v]
+            gain[v] = -top
+            sign = 2 * spin[v]
+            for p in range(start[v], start[v + 1]):
+                gain[neighbour[p]] += sign * weight[p] * spin[neighbour[p]]
+            if now > best:
+                best = now
+                is_unsaved = True

@@ -1,5 +1,6 @@
 """Spending a heuristic's time when the length of run that a graph needs is unknown."""
 
+import math
 import time
 from collections.abc import Callable
 
@@ -7,6 +8,13 @@ from maxcut_bridge import Task
 
 _FIRST_LENGTH = 8
 _GROWTH = 1.5
+# Annealing ends early once this many ever longer runs have found the same best value.
+PATIENCE = 12
+
+
+def default_sweeps(task: Task) -> float:
+    """How long to anneal: up to the time limit, or without one for about a second, and longer on a large graph."""
+    return math.inf if math.isfinite(task.time_left()) else max(300, 1e8 / (task.graph.n_edges + 100))
 
 
 def lengthening_runs(task: Task, run: Callable[[int], int], total_length: float, patience: int) -> bool:
