@@ -1,0 +1,1 @@
+"""Cuts and bounds from a minimum T-join among the faces of a drawing."""
