@@ -1,0 +1,40 @@
+# vectorised
+cimport cython
+from libc.stdint cimport int16_t, int64_t
+
+cdef int N_BINS, GRAIN
+
+@cython.final
+cdef class Inequalities:
+    cdef readonly int count, max_size
+    cdef int n_settled
+    cdef int64_t state
+    cdef int16_t[:, ::1] code
+    cdef int16_t[::1] size, trial
+    cdef float[::1] multiplier, violation, field, free
+    cdef int64_t[::1] key
+    cdef int[::1] slot, bins
+
+    @cython.locals(r=int, a=int, b=int, size=int, code=int)
+    cpdef void load(self, const int16_t[:, ::1] codes, const float[::1] multipliers, const int16_t[::1] renamed) noexcept
+    @cython.locals(r=int, kept=int)
+    cpdef void drop_idle(self) noexcept
+    cdef void _forget(self) noexcept nogil
+    cdef void _keep(self, int r, int kept) noexcept nogil
+    @cython.locals(a=int, b=int, code=int, key=int64_t, low_bits=int64_t, slot=int64_t, r=int)
+    cdef int _add(self, int size, float violation) noexcept nogil
+    @cython.locals(r=int, kept=int, least=int, total=int)
+    cdef void _keep_most_violated(self, int most) noexcept nogil
+    @cython.locals(i=int, j=int, k=int, best=int, x=cython.float, y=cython.float, z=cython.float, gap=cython.float,
+                   floor=cython.float, apart=int, grain=cython.float)
+    cpdef void add_triangles(self, const float[:, ::1] products, int most, float least) noexcept
+    @cython.locals(attempt=int, r=int, a=int, size=int, n_seeds=int, x=Py_ssize_t, squares=cython.float, n_idle=int,
+                   before=cython.float, code=int)
+    cpdef void add_grown(self, const float[:, ::1] products, int n_attempts, int most, float least) noexcept
+    @cython.locals(x=Py_ssize_t, row=Py_ssize_t, sign=cython.float, change=cython.float)
+    cdef float _toggle(self, const float[:, ::1] products, int code, float direction) noexcept nogil
+    @cython.locals(x=int, best=int)
+    cdef int _best_member(self, int width) noexcept nogil
+    @cython.locals(r=int, a=int, place=int, total=cython.float)
+    cpdef void lay_out(self, int16_t[:, ::1] member, float[:, ::1] sign, int[::1] first, float[:, ::1] dual,
+                       int[::1] origin, const float[::1] pull, float[::1] load, float step, float crowd) noexcept

@@ -1,0 +1,47 @@
+# vectorised
+cimport cython
+from libc.stdint cimport int16_t
+
+@cython.locals(k=Py_ssize_t, squares=cython.float, length=cython.float, away=cython.float, back=cython.float,
+               floor=cython.float)
+cdef inline float _move(float[:, ::1] vectors, Py_ssize_t i, float* pull, float momentum) noexcept nogil
+
+@cython.locals(i=Py_ssize_t, j=Py_ssize_t, k=Py_ssize_t, n=Py_ssize_t, wa=cython.float, wb=cython.float, wc=cython.float,
+               wd=cython.float)
+cdef void _mix(const float[:, ::1] weights, float[:, ::1] vectors, float[::1] pull, float momentum) noexcept nogil
+
+cpdef void mix(const float[:, ::1] weights, float[:, ::1] vectors, float[::1] pull, float momentum,
+               int n_sweeps) noexcept
+
+@cython.locals(i=Py_ssize_t, j=Py_ssize_t, p=Py_ssize_t, k=Py_ssize_t, w=cython.float)
+cpdef void mix_sparse(const int[::1] start, const int[::1] neighbour, const float[::1] weight, float[:, ::1] vectors,
+                      float[::1] pull, float momentum, int n_sweeps) noexcept
+
+@cython.locals(i=Py_ssize_t, j=Py_ssize_t)
+cdef void _mirror(float[:, ::1] folded, Py_ssize_t n) noexcept nogil
+
+@cython.locals(a=Py_ssize_t, b=Py_ssize_t, x=Py_ssize_t, signed_amount=cython.float)
+cdef inline void _spread(float[:, ::1] folded, const int16_t[:, ::1] member, const float[:, ::1] sign, Py_ssize_t r,
+                         Py_ssize_t size, float amount) noexcept nogil
+
+@cython.locals(a=Py_ssize_t, k=Py_ssize_t, x=Py_ssize_t, s=cython.float, squares=cython.float)
+cdef inline float _violation(const float[:, ::1] vectors, const int16_t[:, ::1] member, const float[:, ::1] sign,
+                             Py_ssize_t r, Py_ssize_t size) noexcept nogil
+
+@cython.locals(r=Py_ssize_t, change=cython.float, ahead=cython.float)
+cdef inline void _ascend(float[:, ::1] folded, const float[:, ::1] vectors, const int16_t[:, ::1] member,
+                         const float[:, ::1] sign, float[:, ::1] dual, Py_ssize_t first, Py_ssize_t last,
+                         Py_ssize_t size, float lead, float share) noexcept nogil
+
+@cython.locals(iteration=int, r=Py_ssize_t, size=Py_ssize_t, n=Py_ssize_t, i=Py_ssize_t, j=Py_ssize_t,
+               share=cython.float)
+cpdef void iterate(const float[:, ::1] weights, float[:, ::1] folded, float[:, ::1] vectors, float[::1] pull,
+                   const int16_t[:, ::1] member, const float[:, ::1] sign, const int[::1] first, float[:, ::1] dual,
+                   float lead, float momentum, int n_iterations, int n_averaged) noexcept
+
+@cython.locals(r=Py_ssize_t, size=Py_ssize_t, a=Py_ssize_t, b=Py_ssize_t, amount=double)
+cpdef void fold_exactly(double[:, ::1] matrix, const int16_t[:, ::1] member, const float[:, ::1] sign,
+                        const int[::1] first, const float[::1] multiplier) noexcept
+
+@cython.locals(i=Py_ssize_t, j=Py_ssize_t, k=Py_ssize_t, block=Py_ssize_t, w=cython.float)
+cpdef void gram(const float[:, ::1] vectors, float[:, ::1] columns, float[:, ::1] products) noexcept

@@ -1,0 +1,159 @@
+"""The relaxation of one subproblem: rounds of inequalities and iterations, and the bound that they certify."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from maxcut_backends.semidefinite import inequalities, mixing
+from maxcut_backends.semidefinite.certificate import EPS, cholesky_margin, is_positive_definite
+from maxcut_backends.support.vectors import widest
+
+loops = widest(mixing)
+Inequalities = widest(inequalities).Inequalities
+MAX_VERTICES = inequalities.MAX_VERTICES
+RANK = 32
+_MAX_MEMBERS = 11
+# For each vertex and round: new triangles, tries at larger inequalities, and new ones of those.
+_TRIANGLES, _TRIES, _GROWN = 2.5, 6, 3
+_MIN_VIOLATION = 0.02
+_N_ITERATIONS, _N_AVERAGED, _N_POLISHING = 24, 7, 12
+_MOMENTUM, _POLISHING_MOMENTUM = 0.5, 0.7
+# The multipliers' step shrinks whenever a round loses ground, and else grows slowly.
+_MIN_STEP, _FIRST_STEP, _MAX_STEP = 0.05, 0.3, 0.6
+_LEAD, _CROWD = 9, 10
+
+Floats = NDArray[np.float32]
+
+
+@dataclass(frozen=True)
+class State:
+    """Where a relaxation stood, for a subproblem to go on from."""
+
+    vectors: Floats
+    codes: NDArray[np.int16]
+    multipliers: Floats
+    step: float
+
+    @classmethod
+    def fresh(cls, n: int, rng: np.random.Generator) -> "State":
+        return cls(random_vectors(n, rng), np.zeros((0, _MAX_MEMBERS), np.int16), np.zeros(0, np.float32), _FIRST_STEP)
+
+    @property
+    def n_bytes(self) -> int:
+        return self.vectors.nbytes + self.codes.nbytes + self.multipliers.nbytes
+
+
+def random_vectors(n: int, rng: np.random.Generator) -> Floats:
+    vectors = aligned_zeros(n, RANK)
+    vectors[:] = rng.standard_normal((n, RANK), np.float32)
+    vectors /= np.linalg.norm(vectors, axis=1, keepdims=True)
+    return vectors
+
+
+def aligned_zeros(n_rows: int, n_columns: int) -> Floats:
+    """A vector that straddles two cache lines takes twice as long to load."""
+    memory = np.zeros(n_rows * n_columns + 16, np.float32)
+    first = -memory.ctypes.data % 64 // 4
+    return memory[first : first + n_rows * n_columns].reshape(n_rows, n_columns)
+
+
+class Relaxation:
+    """Bounds the energy x'Wx / 2 over x = ±1 from below. `scale` is the unit that the iterations work in."""
+
+    def __init__(self, n_vertices: int, scale: float, seed: int) -> None:
+        self.scale = scale
+        room = 60 * n_vertices + n_vertices**2 // 2 + 100
+        self.rows = Inequalities(_padded(n_vertices), room, _MAX_MEMBERS, seed)
+        self.member, self.sign = np.zeros((room, _MAX_MEMBERS), np.int16), np.zeros((room, _MAX_MEMBERS), np.float32)
+        self.dual, self.origin = np.zeros((4, room), np.float32), np.zeros(room, np.int32)
+        self.first = np.zeros(_MAX_MEMBERS + 2, np.int32)
+
+    def load(self, weights: NDArray[np.int64], state: State, renamed: NDArray[np.int16]) -> None:
+        """`weights` is symmetric. Vertex x of `state` is now the code `renamed[x]`."""
+        self.n = n = len(weights)
+        width = _padded(n)
+        self.exact = weights.astype(np.float64)
+        self.weights, self.folded, self.products = (aligned_zeros(n, width) for _ in range(3))
+        self.vectors, self.polished, self.columns = (
+            aligned_zeros(width, RANK),
+            aligned_zeros(width, RANK),
+            aligned_zeros(RANK, width),
+        )
+        self.weights[:, :n] = self.exact / self.scale
+        self.vectors[renamed[::-1] >> 1] = (state.vectors * (1 - 2 * (renamed[:, None] & 1)))[::-1]
+        self.pull, self.load_per_vertex = np.zeros((2, n), np.float32)
+        self.rows.load(state.codes.data, state.multipliers.data, renamed.data)
+        self.step, self.estimate = state.step, -math.inf
+        if not len(state.multipliers):
+            loops.mix(self.weights.data, self.vectors.data, self.pull.data, _MOMENTUM, 30)
+        self.strength = np.sqrt((self.weights**2).sum(axis=1))
+
+    def save(self) -> State:
+        codes, multipliers = self.rows.save()
+        return State(self.vectors[: self.n].copy(), codes, multipliers, self.step)
+
+    def inner_products(self) -> Floats:
+        loops.gram(self.vectors.data, self.columns.data, self.products.data)
+        return self.products[:, : self.n]
+
+    def tighten(self) -> float:
+        """One round. Returns an estimate of what `certify` would give, which errs upwards."""
+        n, rows = self.n, self.rows
+        self.inner_products()
+        rows.drop_idle()
+        rows.add_triangles(self.products.data, int(_TRIANGLES * n), _MIN_VIOLATION)
+        rows.add_grown(self.products.data, _TRIES * n, _GROWN * n, _MIN_VIOLATION)
+        layout = self.member.data, self.sign.data, self.first.data, self.dual.data
+        rows.lay_out(*layout, self.origin.data, self.strength.data, self.load_per_vertex.data, self.step, _CROWD)
+        matrices = self.weights.data, self.folded.data, self.vectors.data, self.pull.data
+        loops.iterate(*matrices, *layout, _LEAD, _MOMENTUM, _N_ITERATIONS, _N_AVERAGED)
+        rows.multipliers()[self.origin[: rows.count]] = self.dual[0, : rows.count]
+        self.polished[:] = self.vectors
+        self.matrix = self.exact / self.scale
+        loops.fold_exactly(self.matrix.data, *layout[:3], self.dual[3].data)
+        self.multiplier_sum = float(self.dual[3, : rows.count].sum(dtype=np.float64))
+        self.constant = self.multiplier_sum + float(self.matrix.trace())
+        before = self.estimate
+        self.polish(_N_POLISHING)
+        if before > -math.inf:
+            self.step = min(max(self.step * (1.03 if self.estimate > before else 0.8), _MIN_STEP), _MAX_STEP)
+        pull = self.pull + 0.05 * self.pull.mean() + 1e-9
+        self.strength = pull * (self.strength.mean() / pull.mean())
+        return self.estimate
+
+    def polish(self, n_sweeps: int) -> float:
+        """Bring the estimate, and the duals of the vectors' lengths, nearer to the best for these multipliers."""
+        loops.mix(self.folded.data, self.polished.data, self.pull.data, _POLISHING_MOMENTUM, n_sweeps)
+        vectors = self.polished[: self.n]
+        self.duals = -np.einsum("ik,ik->i", self.folded @ self.polished, vectors).astype(np.float64)
+        self.estimate = (self.constant - float(self.duals.sum())) / 2 * self.scale
+        return self.estimate
+
+    def burdens(self) -> np.ndarray:
+        """For each vertex, the sum of the multipliers of its inequalities."""
+        codes, multipliers = self.rows.save()
+        is_member = codes >= 0
+        return np.bincount(codes[is_member] >> 1, np.repeat(multipliers, is_member.sum(axis=1)), self.n)
+
+    def certify(self, wanted: float) -> int | None:
+        """A whole energy that no cut is below and that is about `wanted`, or None if that cannot be shown.
+
+        With multipliers g ≥ 0 and M = W - sum(g b b'), x'Wx is at least x'Mx + sum(g), because (b'x)² ≥ 1.
+        """
+        n = self.n
+        diagonal = self.duals + 2 * (self.estimate - wanted) / self.scale / n
+        np.fill_diagonal(self.matrix, diagonal)
+        if not is_positive_definite(self.matrix):
+            return None
+        trace = float(diagonal.sum())
+        # An entry of the matrix is a sum of at most so many roundings, of terms whose sizes add up to at most this.
+        n_roundings = 4 * (self.rows.count + n + 8)
+        size = float(np.abs(self.exact).sum()) / self.scale + _MAX_MEMBERS**2 * self.multiplier_sum + abs(trace)
+        margin = cholesky_margin(n, trace) + n_roundings * EPS * size
+        return math.ceil((self.constant - trace - margin) / 2 * self.scale)
+
+
+def _padded(n: int) -> int:
+    return -(-n // 32) * 32
