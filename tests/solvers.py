@@ -32,7 +32,7 @@ CBC = _needing("pyomo:cbc", shutil.which("cbc"))
 GLPK = _needing("pyomo:glpk", shutil.which("glpsol"))
 SCIP = _needing("pyomo:scip", importlib.util.find_spec("pyscipopt"))
 MODELS = ["highs", "cpsat", CBC, GLPK, SCIP]
-GENERAL = ["auto", *MODELS, "anneal", "tabu"]
+GENERAL = ["auto", *MODELS, "anneal", "tabu", "search", "sdp", "matching"]
 WIDE_KINDS = ["nearly equal", "penalties", "one penalty", "every size", "random"]
 
 

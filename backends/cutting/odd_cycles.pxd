@@ -22,6 +22,3 @@ cdef class CycleFinder(Finder):
     cdef inline void _put(self, int x, int i) noexcept
     @cython.locals(i=int, child=int)
     cdef inline int _pop(self) noexcept
-
-@cython.locals(total=cython.longlong, first=Py_ssize_t, i=Py_ssize_t)
-cpdef long long pack(const int[::1] length, const int[::1] edge, long long[::1] room)

@@ -112,18 +112,3 @@ class CycleFinder(Finder):
         self._put(last, i)
         self.place[top] = -1
         return top
-
-
-def pack(length: Any, edge: Any, room: Any) -> int:
-    """Give each cycle in turn as much weight as all its edges have `room` for, and return the total."""
-    total = 0
-    first = 0
-    for row in range(len(length)):
-        amount = room[edge[first]]
-        for i in range(first, first + length[row]):
-            amount = min(amount, room[edge[i]])
-        for i in range(first, first + length[row]):
-            room[edge[i]] -= amount
-        total += amount
-        first += length[row]
-    return total

@@ -4,32 +4,24 @@ import time
 
 import numpy as np
 
-from maxcut_backends.cutting.odd_cycles import CycleFinder, pack
+from maxcut_backends.cutting.packer import Packer
 from maxcut_bridge import Task
 
-_BATCHES = 8
+_STEPS_PER_CALL = 1_000_000
 
 
 def pack_cycles(task: Task, seconds: float) -> None:
-    """A cycle with an odd number of positive edges has one that a cut gets wrong. Pack those, short ones first."""
+    """Short cycles go first, since they use up fewer edges; and so do hubs, where most cycles are."""
     graph, deadline = task.graph, time.perf_counter() + seconds
-
-    def should_stop() -> bool:
-        return task.should_stop() or time.perf_counter() >= deadline
-
-    finder, room = CycleFinder(graph), np.abs(graph.weights)
-    bound = int(graph.weights[graph.weights > 0].sum())
-    sources = np.random.default_rng(task.seed).permutation(graph.n_vertices)
-    finder.reach = 4
-    while finder.reach < 4 * min(graph.n_vertices, 1000):
-        before = bound
-        for batch in np.array_split(sources, _BATCHES):
-            if should_stop():
+    packer, ideal = Packer(graph), int(graph.weights.clip(0).sum())
+    sources = np.argsort(-np.bincount(np.r_[graph.u, graph.v]), kind="stable")
+    reach = 8
+    while reach < 8 * min(graph.n_edges + 8, 2**12):
+        before, done = packer.packed, 0
+        while done < len(sources):
+            if task.should_stop() or time.perf_counter() >= deadline:
                 return
-            # The search does not cross an edge at a half.
-            wished = np.where(room > 0, graph.weights > 0, 0.5)
-            cycles = finder.find(wished.data, batch.data, 0.75, should_stop)
-            bound -= int(pack(cycles.length.data, cycles.edge.data, room.data))
-            task.prove(bound)
-        if before - bound <= 0.02 * (bound - task.value):
-            finder.reach *= 4
+            done += packer.pack(sources[done:].data, reach, _STEPS_PER_CALL)
+            task.prove(ideal - packer.packed)
+        if packer.packed - before <= 0.05 * (ideal - packer.packed - task.value):
+            reach *= 8

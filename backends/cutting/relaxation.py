@@ -51,7 +51,8 @@ class Relaxation:
         self.lower, self.upper = np.zeros(graph.n_edges), np.ones(graph.n_edges)
         self.y = (self.weights > 0).astype(np.float64)
         self._accept(DualBound.of(graph.weights, self.rows, self.duals, (self.lower, self.upper)))
-        self._is_refined = True
+        self._is_refined = self._is_solved = True
+        self._root_bounds = [self.bound]
         self.deadline = math.inf
         self.columns = np.arange(graph.n_edges, dtype=np.int32)
         self.lp = highspy.Highs()
@@ -76,18 +77,26 @@ class Relaxation:
         self.lower, self.upper = lower, upper
         self.lp.changeColsBounds(len(lower), self.columns, lower, upper)
 
-    def tighten_root(self, seconds: float, min_progress: float) -> None:
-        """Add rounds of inequalities and report the bound, until five close under `min_progress` of the gap."""
+    def tighten_root(self, seconds: float, min_progress: float) -> bool:
+        """Add rounds of inequalities and report the bound, until five close under `min_progress` of the gap.
+
+        Returns False if time ran out first. A later call goes on from there.
+        """
         self.allow(seconds)
-        bounds = [self.bound]
-        while not self.should_stop() and self.add_violated():
+        bounds = self._root_bounds
+        while not self.should_stop():
+            if self._is_solved and not self.add_violated():
+                return not self.should_stop()
             self.solve()
             self.task.prove(math.floor(self.bound))
+            if not self._is_solved:
+                break
             self.round()
             self.task.prove(math.floor(self.bound))
             bounds.append(self.bound)
             if len(bounds) > 5 and bounds[-6] - self.bound < min_progress * (self.bound - self.task.value):
-                break
+                return True
+        return False
 
     def add_violated(self) -> bool:
         """Returns whether any inequality was found."""
@@ -161,7 +170,8 @@ class Relaxation:
             # Short slices let Ctrl-C through. HiGHS counts its time limit over all solves of one object.
             self.lp.setOptionValue("time_limit", self.lp.getRunTime() + 0.25)
             self.lp.run()
-            if self.lp.getModelStatus() != highspy.HighsModelStatus.kTimeLimit or self.should_stop():
+            self._is_solved = self.lp.getModelStatus() != highspy.HighsModelStatus.kTimeLimit
+            if self._is_solved or self.should_stop():
                 break
         solution = self.lp.getSolution()
         if not solution.dual_valid:

@@ -64,14 +64,14 @@ def test_gap(backend):
     assert 0 < result.gap <= 0.15
 
 
-@pytest.mark.parametrize("backend", ["highs", "cpsat", "anneal", "tabu", "tree", "auto"])
+@pytest.mark.parametrize("backend", ["highs", "cpsat", "anneal", "tabu", "tree", "auto", "search", "sdp", "matching"])
 def test_seed_fixes_the_partition(backend):
     graph = random_graph(24, 0.25, 2)
     first, second = (solve(graph, backend, kernelize=False, seed=2**40).partition for _ in range(2))
     assert first == second
 
 
-@pytest.mark.parametrize("backend", ["highs", "cpsat", "auto"])
+@pytest.mark.parametrize("backend", ["highs", "cpsat", "auto", "tree", "sdp"])
 def test_thread_count_may_change_between_calls(backend):
     graph = random_graph(14, 0.6, 5)
     results = [solve(graph, backend, kernelize=False, threads=threads) for threads in (1, 2, 1)]
@@ -175,7 +175,7 @@ def test_auto_says_what_solved_each_block():
     result = solve(nx.disjoint_union(narrow, wide), rules=["blocks"])
     assert (result.status, [block.solver for block in result.blocks]) == ("optimal", ["tree", "branch and cut"])
     hopeless = solve(random_graph(600, 0.3, 0), time_limit=2)
-    assert [block.solver for block in hopeless.blocks] == ["annealing"]
+    assert [block.solver for block in hopeless.blocks] in (["search"], ["sdp"])
     assert hopeless.value < hopeless.upper_bound <= hopeless.graph.n_edges
 
 

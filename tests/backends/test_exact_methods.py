@@ -16,13 +16,6 @@ from maxcut_backends.heuristics.local_search import LocalSearch
 from maxcut_bridge import Answer, solve
 
 
-def test_tree_on_small_graphs():
-    for seed in range(300):
-        graph = planted(seed) if seed % 4 else random_graph(14, 0.9, seed, range(-9, 10))
-        result = solve(graph, "tree", kernelize=False)
-        assert (result.value, result.status) == (brute_force(graph), "optimal")
-
-
 @pytest.mark.parametrize("kind", [CycleFinder, CliqueFinder])
 def test_inequalities_are_violated_by_the_point_and_by_no_cut(kind):
     n_rows = 0

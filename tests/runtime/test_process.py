@@ -18,7 +18,7 @@ from graphs import random_graph
 from maxcut_bridge import cut_value, solve
 from maxcut_bridge.solving.job import wait_for_backends
 
-graph, stdout, timers = random_graph(300, 0.05, 0), sys.stdout, []
+graph, stdout, timers = random_graph(1200 if sys.argv[1] == "search" else 300, 0.05, 0), sys.stdout, []
 options = {"formulation": "textbook"} if sys.argv[2] == "textbook" else {}
 def arm(moment):
     if moment.value is not None and not timers:
@@ -34,7 +34,7 @@ except KeyboardInterrupt:
 """
 
 
-@pytest.mark.parametrize("backend", ["auto", "anneal", "tabu"])
+@pytest.mark.parametrize("backend", ["auto", "anneal", "tabu", "search", "sdp"])
 def test_ctrl_c(backend, run_python):
     assert run_python("-c", CTRL_C, backend, "") == "feasible interrupted\n"
 
@@ -56,7 +56,7 @@ print(heavy & set(sys.modules))
     assert run_python("-c", code).endswith("\nset()\n")
 
 
-@pytest.mark.parametrize("backend", ["auto", "highs", "cpsat", "anneal", "tabu"])
+@pytest.mark.parametrize("backend", ["auto", "highs", "cpsat", "anneal", "tabu", "search", "sdp", "matching"])
 def test_prepare_leaves_no_library_for_a_timed_solve_to_import(backend, run_python):
     code = """
 import sys
@@ -77,7 +77,8 @@ graph = nx.relabel_nodes(nx.powerlaw_cluster_graph(150, 2, 0.3, seed=1), "v{}".f
 with warnings.catch_warnings(record=True) as caught:
     kernel, small = kernelize(graph), nx.gnm_random_graph(12, 30, seed=1)
     print(kernel.labels, list(kernel.graph.edges()), kernel.offset, kernel.lift([0] * len(kernel.labels)).partition)
-    print([solve(small, backend, kernelize=False).value for backend in ("tree", "highs")])
+    print([solve(small, backend, kernelize=False).value for backend in ("tree", "highs", "sdp", "search")])
+    print(solve(nx.triangular_lattice_graph(3, 5), "matching", kernelize=False).upper_bound)
 print(any("interpreted" in str(warning.message) for warning in caught))
 """
 
