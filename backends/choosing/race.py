@@ -31,10 +31,10 @@ class Race:
 
     def run(self) -> None:
         while not self.task.should_stop() and not self._is_hopeless():
-            if self._is_time_for_the_tree():
-                self.tree.run()
-            elif self.tree.effort < min(0.1 * self.elapsed, 1 + 0.03 * self.tree.seconds if self.tree.plan else 0.3):
+            if self._is_time_for_a_better_plan():
                 self.tree.look(2 * max(self.tree.effort, FIRST_LOOK_SECONDS))
+            elif self._is_time_for_the_tree():
+                self.tree.run()
             elif self._is_time_for_the_plain_bound():
                 plain.prove_plain_bound(self.task, self.task.should_stop)
                 self.plain_seconds = math.inf
@@ -66,6 +66,12 @@ class Race:
     def _is_hopeless(self) -> bool:
         has_had_trial = self.elapsed >= TRIAL_SECONDS if self.branchers else self.searched > 0
         return math.isinf(self.task.time_left()) and has_had_trial and min(self.soonest, self.tree.seconds) > _HORIZON
+
+    def _is_time_for_a_better_plan(self) -> bool:
+        tree, allowed = self.tree, 0.1 * self.elapsed
+        if tree.seconds < self.left:
+            allowed = max(allowed, min(0.1 * tree.seconds, 0.1))
+        return tree.effort < min(allowed, 0.3 + 0.05 * tree.seconds if tree.plan else 0.3)
 
     def _is_time_for_the_tree(self) -> bool:
         """It is sure, so the others get only a part of its time to beat it in."""
