@@ -68,12 +68,13 @@ class Matcher:
         That is the best cut, so that the end is no worse; or afresh, the nearest to the join along those cycles.
         """
         graph, sides = self.task.graph, self.task.sides
-        adjacency, is_held = [row.data for row in graph.adjacency()], np.zeros(graph.n_edges, bool)
+        first, neighbour, edge = (row.data for row in graph.adjacency())
+        is_held = np.zeros(graph.n_edges, bool)
         most = 0.25 * self.faces.n_unwatched
         while True:
             earlier, root = np.flatnonzero(is_held), int(self.rng.integers(graph.n_vertices))
             flags = is_cut.view(np.int8).data, root, max(int(most), 1), is_held.view(np.int8).data
-            if not mark_odd_cycles(*adjacency, *flags):
+            if not mark_odd_cycles(first, neighbour, edge, *flags):
                 return
             if is_afresh:
                 sides = follow_edges(graph, np.r_[earlier, self.rng.permutation(np.flatnonzero(is_held))], is_cut)
