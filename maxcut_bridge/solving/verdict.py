@@ -54,7 +54,7 @@ def judge(value: Fraction, work: Blocks, blocks: tuple[BlockResult, ...], gap: f
     elif StopReason.PRECISION_LIMIT in reasons or (
         work.backend.exact and any(map(work.tolerances.is_past_floating_point, unsettled))
     ):
-        warning = _too_wide(gauge.objective, "a floating-point solver", ", or use the backend cpsat or tree")
+        warning = _too_wide(gauge.objective, "a floating-point solver", ", or use the backend auto, cpsat or tree")
     return Verdict(value, bound, reason, warning)
 
 
