@@ -16,6 +16,7 @@ from maxcut_backends.support.team import Team
 from maxcut_bridge import Task
 
 _FIRST_LENGTH = 20
+_SLOW_GROWTH, _FAST_GROWTH = 1.2, 3.0
 # From this length on, a run is worth measuring the temperatures for, and recombining.
 _LONG_ENOUGH = 400
 # Where recombination gains so many standard deviations, the graph is a patchwork of independent regions.
@@ -27,7 +28,7 @@ _MAX_REMOTE_SECONDS = 30.0
 class LocalSearch:
     """Offers its cuts to the task. Time is reckoned from the work, so a seed fixes the cuts unless time runs out.
 
-    Runs grow longer until they keep reaching the best cut, and the last takes all the time that is left.
+    Runs grow fast while length pays, and the last takes all the time that is left. Where it does not, many are made.
     """
 
     def __init__(self, task: Task) -> None:
@@ -36,7 +37,9 @@ class LocalSearch:
         self.hot *= 0.7
         #: How many runs have reached the best cut since it was found, less those that have missed it.
         self.n_repeats = 0
-        self._length, self._is_measured, self._gain, self._tabu_share = float(_FIRST_LENGTH), False, math.inf, 0.5
+        self._length, self._is_measured, self._tabu_share = float(_FIRST_LENGTH), False, 0.5
+        self._growth = _FAST_GROWTH
+        self._gains: list[float] = []
         self._merged: list[tuple[int, Sides]] = []
 
     @cached_property
@@ -79,19 +82,25 @@ class LocalSearch:
     def _sweep_seconds(self) -> float:
         return SECONDS_PER_VISIT * self.replicas.sweep_cost
 
+    @property
+    def _is_patchwork(self) -> bool:
+        return max(self._gains[:4], default=math.inf) >= _PATCHWORK_GAIN
+
     def _hand_out(self, team: Team, seconds: float) -> None:
-        task, is_patchwork = self.task, self._gain >= _PATCHWORK_GAIN
+        task, is_patchwork = self.task, self._is_patchwork
         time_left = min(task.time_left(), _MAX_REMOTE_SECONDS) if team.is_remote else task.time_left()
         available, cost = min(seconds, time_left), self._length * self._sweep_seconds
-        if is_last := available < cost * (1.5 if is_patchwork or self.n_repeats else 4):
+        if is_last := available < cost * (7 if self._growth == _FAST_GROWTH else 1.5):
             cost = available
         n_sweeps = max(int(cost / self._sweep_seconds), 4)
         n_parents = int(min(1 + (0.6 if is_patchwork else 0.1) * cost / merge_seconds(task.graph), 64))
         # Selection finds the deepest valley sooner, and independent replicas a rare one.
         selection = 0 if is_patchwork or self.n_repeats else 1.5
+        # It also makes use of heat at which a lone replica would forget all it has found.
+        hot = self.hot * (1.3 if selection else 1)
         # A run that ends with the time hurries as it needs, so it may as well be too long.
         n_sweeps *= 2 if is_last and available == time_left else 1
-        run = Run(self.hot, self.cold, n_sweeps, selection, n_parents, int(self.rng.integers(2**31)), time_left)
+        run = Run(hot, self.cold, n_sweeps, selection, n_parents, int(self.rng.integers(2**31)), time_left)
         tag = run, seconds - cost - n_parents * merge_seconds(task.graph)
         if team.is_remote:
             team.submit(tag, perform_afar, run, task.graph)
@@ -102,15 +111,16 @@ class LocalSearch:
         task, before = self.task, self.task.value
         value = task.offer(result.sides)
         if not run.selection and run.n_parents >= 8:
-            self._gain = result.gain if self._gain == math.inf or value < before else max(result.gain, 0.7 * self._gain)
+            self._gains.append(result.gain)
         if run.n_parents > 1:
             self._merge(result.sides)
         if task.graph.n_vertices <= _MAX_TABU_VERTICES:
             value = max(value, self._walk(result.sides, value, run.n_sweeps))
         self.n_repeats = 0 if task.value > before else max(self.n_repeats + (1 if value == before else -1), 0)
-        is_patchwork = self._gain >= _PATCHWORK_GAIN and run.n_sweeps > 10 * _LONG_ENOUGH
-        growth = 1.2 if self.n_repeats or is_patchwork else 3
-        self._length = max(self._length, min(growth * run.n_sweeps, growth * self._length))
+        is_patchwork = self._is_patchwork and run.n_sweeps > 10 * _LONG_ENOUGH
+        is_long_enough = self.n_repeats or is_patchwork or (run.n_sweeps > 10 * _LONG_ENOUGH and value < before)
+        self._growth = _SLOW_GROWTH if is_long_enough else _FAST_GROWTH
+        self._length = max(self._length, self._growth * min(run.n_sweeps, self._length))
 
     def _merge(self, sides: Sides) -> None:
         """Like a binary counter, so that cuts meet their equals; then with the best of all."""

@@ -10,7 +10,7 @@ from maxcut_bridge import Graph
 # Above the hot end, this share of the edges changes in a few sweeps: half is no memory at all.
 _MOBILE = 0.41
 # Below the cold end, a quench gains this part of what it does at the hot end.
-_FROZEN = 0.015
+_FROZEN = 0.008
 _N_SWEEPS = 10
 _N_SAMPLED_EDGES = 2000
 
