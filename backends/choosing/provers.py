@@ -24,6 +24,8 @@ FIRST_LOOK_SECONDS = 0.04
 _MAX_TREE_EDGES = 200_000
 _MAX_LP_EDGES = 50_000
 _MIN_ROOT_PROGRESS = 0.1
+# Any smaller block is quicker to solve by the tree than to draw.
+_MIN_DRAWN_VERTICES = 50
 _IMPORT_SECONDS = 0.4
 # Faces that leave more cycles unwatched than this part of all give a weak bound.
 _NEARLY_PLANAR = 0.02
@@ -60,7 +62,9 @@ class Matching:
     def __init__(self, task: Task) -> None:
         self.task, graph = task, task.graph
         with task.building():
-            self.faces = faces = find_faces(graph, task.should_stop)
+            self.faces = faces = (
+                find_faces(graph, task.should_stop) if graph.n_vertices >= _MIN_DRAWN_VERTICES else None
+            )
         fits = faces and faces.n_unwatched <= 2 + _NEARLY_PLANAR * (graph.n_edges - graph.n_vertices)
         self.seconds = (
             4e-6 * graph.n_edges + 2e-3 + _IMPORT_SECONDS * ("pymatching" not in sys.modules) if fits else math.inf
@@ -142,7 +146,7 @@ class Semidefinite(Brancher):
         super().__init__(task)
         # The edges of a hub that carries fields do not make a block dense.
         n, m = task.graph.n_vertices, task.graph.n_edges - int(np.bincount(np.r_[task.graph.u, task.graph.v]).max())
-        self.head_start = ((m + 1) / n / 3) ** 2 * 200 / n * (n <= MAX_VERTICES)
+        self.head_start = ((m + 1) / n / 3) ** 4 * (190 / n) ** 2 * (n <= MAX_VERTICES)
 
     @cached_property
     def _tree(self) -> BranchAndBound:

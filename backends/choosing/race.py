@@ -16,7 +16,7 @@ TRIAL_SECONDS, _HORIZON = 60.0, 3600.0
 _DOUBT = 10
 _MIN_TURN_SECONDS = 0.1
 # The part of the time for better cuts, by whether a proof is in reach and whether the best cut keeps coming back.
-_SEARCH_SHARE = {(True, True): 0.03, (True, False): 0.12, (False, True): 0.1, (False, False): 0.3}
+_SEARCH_SHARE = {(True, True): 0.03, (True, False): 0.07, (False, True): 0.1, (False, False): 0.3}
 # The plain semidefinite bound is rarely nearer to the maximum than this part of the weights.
 _PLAIN_GAP = 0.015
 
@@ -107,4 +107,4 @@ class Race:
     def _merit(self, brancher: Brancher) -> float:
         if not all(each.spent for each in self.branchers):
             return brancher.head_start
-        return brancher.head_start**0.5 / (brancher.gap + 1) / min(brancher.seconds + 0.2, 30 * self.elapsed)
+        return brancher.head_start / (brancher.gap + 1) / min(brancher.seconds + 0.2, 30 * self.elapsed)

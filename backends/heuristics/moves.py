@@ -46,6 +46,8 @@ def sweep(
             heat = temperature[s]
             for k in range(len(floor)):
                 floor[k] = -cython.cast(cython.longlong, min(heat * noise[at + k], most))
+                # If every free move were made, walls would run round a degenerate lattice in step and never meet.
+                floor[k] += (floor[k] == 0) & (noise[at + k] < 0.25)
             for turn in range(len(order)):
                 v = order[turn]
                 state = (state * 1103515245 + 12345) & 0x7FFFFFFF

@@ -48,4 +48,5 @@ def measured_range(
             elif gain <= _FROZEN * gain_when_hot:
                 break
         temperature, mobility_before = temperature / 2**0.5, mobility
-    return hot or guess, temperature
+    # A block with many best cuts stays mobile among them however cold it is.
+    return max(hot, 0.4 * guess) if hot else guess, temperature

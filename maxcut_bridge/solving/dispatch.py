@@ -11,6 +11,9 @@ from maxcut_bridge.solving.blocks import Blocks
 from maxcut_bridge.solving.executors import collecting, count_workers, threads
 from maxcut_bridge.solving.sharing import time_shares
 
+# A smaller block is solved mostly in the interpreter, where threads only get in each other's way.
+_MIN_EDGES_FOR_A_THREAD = 200
+
 
 def run_blocks(blocks: Blocks, executor: Executor | None, chosen: np.ndarray) -> None:
     """Small blocks go first, so that the time they leave unused passes to the large ones.
@@ -30,9 +33,13 @@ def run_blocks(blocks: Blocks, executor: Executor | None, chosen: np.ndarray) ->
             away.submit(pool, here, [(b, 1.0) for b, _ in queue[n_small:]], n_workers, is_watched=True)
             away.finish()
         return
-    if n_workers > 1 and n_small > 1 and blocks.backend.spreads_work:
+    n_tiny = int((sizes[order[:n_small]] < _MIN_EDGES_FOR_A_THREAD).sum())
+    if n_workers > 1 and n_small - n_tiny > 1 and blocks.backend.spreads_work:
+        _run_here(blocks, queue[:n_tiny])
         with collecting(blocks) as away, threads(n_workers, blocks) as (pool, here):
-            away.submit(pool, replace(here, settings=replace(blocks.settings, threads=1)), queue[:n_small], n_workers)
+            away.submit(
+                pool, replace(here, settings=replace(blocks.settings, threads=1)), queue[n_tiny:n_small], n_workers
+            )
             away.finish()
         queue = queue[n_small:]
     _run_here(blocks, queue)

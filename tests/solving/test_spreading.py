@@ -102,22 +102,22 @@ def test_small_blocks_run_side_by_side_and_a_large_one_has_all_threads():
 
     def meet(task):
         seen.append((task.graph.n_vertices, task.threads))
-        if task.graph.n_vertices < 30:
+        if task.graph.n_vertices < 60:
             barrier.wait()
         return Answer()
 
-    graph = nx.disjoint_union_all(nx.complete_graph(n) for n in (7, 7, 30))
+    graph = nx.disjoint_union_all(nx.complete_graph(n) for n in (25, 25, 60))
     solve(graph, Spreading(meet), rules=[], threads=2)
-    assert seen == [(7, 1), (7, 1), (30, 2)]
+    assert seen == [(25, 1), (25, 1), (60, 2)]
 
 
 def test_a_failure_on_one_thread_stops_the_others():
     def fail_or_wait(task):
-        assert task.graph.n_vertices != 8, "eight"
+        assert task.graph.n_vertices != 26, "too many"
         while not task.should_stop():
             threading.Event().wait(0.01)
         return Answer()
 
-    graph = nx.disjoint_union_all(nx.complete_graph(n) for n in (7, 8, 8, 8))
-    with pytest.raises(BackendError, match="eight"):
+    graph = nx.disjoint_union_all(nx.complete_graph(n) for n in (25, 26, 26, 26))
+    with pytest.raises(BackendError, match="too many"):
         solve(graph, Spreading(fail_or_wait), rules=[], threads=2, time_limit=math.inf)
