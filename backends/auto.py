@@ -33,8 +33,8 @@ class AutoBackend(Backend):
             tree.run()
         if task.should_stop():
             return Answer()
-        search = LocalSearch(task)
+        pack_cycles(task, 0.2 * min(task.time_left(), TRIAL_SECONDS))
+        task.solver, search = "search", LocalSearch(task)
         search.quick_start()
-        pack_cycles(task, 0.25 * min(task.time_left(), TRIAL_SECONDS))
         Race(task, search, tree).run()
         return Answer()

@@ -21,6 +21,8 @@ _SLOW_GROWTH, _FAST_GROWTH = 1.2, 3.0
 _LONG_ENOUGH = 400
 # Where recombination gains so many standard deviations, the graph is a patchwork of independent regions.
 _PATCHWORK_GAIN = 0.8
+# Past this, the replicas no longer fit in the cache.
+_CACHED_VERTICES = 30_000
 _MAX_TABU_VERTICES = 1500
 _MAX_REMOTE_SECONDS = 30.0
 
@@ -33,8 +35,9 @@ class LocalSearch:
 
     def __init__(self, task: Task) -> None:
         self.task, self.rng = task, np.random.default_rng(task.seed)
-        self.hot, self.cold = usual_range(task.graph)
-        self.hot *= 0.7
+        hot, self.cold = usual_range(task.graph)
+        # Short runs have no time to spare for the hottest part.
+        self.hot = 0.7 * hot
         #: How many runs have reached the best cut since it was found, less those that have missed it.
         self.n_repeats = 0
         self._length, self._is_measured, self._tabu_share = float(_FIRST_LENGTH), False, 0.5
@@ -80,7 +83,8 @@ class LocalSearch:
 
     @property
     def _sweep_seconds(self) -> float:
-        return SECONDS_PER_VISIT * self.replicas.sweep_cost
+        slowdown = min(max(self.task.graph.n_vertices / _CACHED_VERTICES, 1), 6)
+        return SECONDS_PER_VISIT * slowdown * self.replicas.sweep_cost
 
     @property
     def _is_patchwork(self) -> bool:

@@ -1,33 +1,38 @@
 """The cheapest edges to flip so that every face is cut an even number of times, by PyMatching."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import NDArray
 
-from maxcut_bridge import Task, Worker
+from maxcut_bridge import Worker
 
 # PyMatching is exact on whole weights up to this, and rescales all of them if one is not.
 MAX_WEIGHT = 2**24 - 1
 # It holds the interpreter and cannot be stopped, so a matching that may take a second runs in a child process.
 _MAX_EDGES_IN_PROCESS = 200_000
-# Held edges can force long walls, which take this much at worst.
-_SLOW_SECONDS_PER_EDGE = 2.5e-4
+# Held edges can force a long wall, which on a larger graph than this sometimes takes a hundred times as long.
+_MAX_HELD_EDGES_IN_PROCESS = 8_000
 
 
 def cheapest_join(
-    beside: NDArray[np.int32], odd: NDArray[np.uint8], cost: NDArray[np.int64], task: Task, may_be_slow: bool = False
+    beside: NDArray[np.int32],
+    odd: NDArray[np.uint8],
+    cost: NDArray[np.int64],
+    should_stop: Callable[[], bool],
+    has_held_edges: bool = False,
 ) -> NDArray[np.bool_]:
     """The edges to flip, of those that lie in faces. Raises `TimeoutError` if told to stop."""
-    if task.should_stop():
+    if should_stop():
         raise TimeoutError
     is_flipped, usable = np.zeros(len(beside), bool), beside[:, 0] >= 0
     if not odd.any():
         return is_flipped
-    overrun = may_be_slow * _SLOW_SECONDS_PER_EDGE * len(beside) - task.time_left()
-    if len(beside) <= _MAX_EDGES_IN_PROCESS and overrun < 1:
+    if len(beside) <= (_MAX_HELD_EDGES_IN_PROCESS if has_held_edges else _MAX_EDGES_IN_PROCESS):
         is_flipped[usable] = _match(beside[usable], odd, cost[usable])
     else:
         with Worker.borrow() as worker:
-            is_flipped[usable] = worker.call(_match, beside[usable], odd, cost[usable], should_stop=task.should_stop)
+            is_flipped[usable] = worker.call(_match, beside[usable], odd, cost[usable], should_stop=should_stop)
     return is_flipped
 
 

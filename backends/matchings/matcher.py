@@ -21,6 +21,9 @@ from maxcut_bridge import Task
 # Weights this many times the heaviest in a join are capped, which leaves more digits for the others.
 _CAP_FACTOR = 16
 _N_TIE_BREAKS = 64
+_N_FIRST_TIE_BREAKS = 15
+# A held matching that takes longer than this, with its worker's start, is given up for another.
+_START_SECONDS, _HELD_SECONDS_PER_EDGE = 1.5, 4e-5
 
 
 class Matcher:
@@ -51,16 +54,26 @@ class Matcher:
                 self.cap = lower_cap
 
     def improve(self, patience: int, seconds: float = math.inf) -> None:
-        """Look for better cuts, until this many tries in a row have failed."""
+        """Look for better cuts, until holding has failed this many times in a row.
+
+        On a torus a new tie-break is quick, and gives a cut about one time in five if any cheapest join is one.
+        """
         task, n_idle, deadline = self.task, 0, time.perf_counter() + seconds
         scaled = (np.minimum(self.cost, self.cap) / self.cap * (MAX_WEIGHT - _N_TIE_BREAKS)).astype(np.int64)
-        with suppress(TimeoutError):
-            for attempt in itertools.count():
-                if n_idle >= patience or time.perf_counter() >= deadline:
-                    return
-                before, cost = task.value, scaled + self.rng.integers(_N_TIE_BREAKS, size=len(scaled))
-                self._hold_until_cut(self.preferred ^ self._join(cost), cost, is_afresh=attempt % 8 == 0)
-                n_idle = 0 if task.value > before else n_idle + 1
+        has_ties = self.faces.n_unwatched <= 2 and len(np.unique(scaled)) <= _N_TIE_BREAKS
+        is_afresh = True
+        for attempt in itertools.count():
+            if n_idle >= patience or task.should_stop() or time.perf_counter() >= deadline:
+                return
+            before, cost = task.value, scaled + self.rng.integers(_N_TIE_BREAKS, size=len(scaled))
+            if has_ties and (attempt < _N_FIRST_TIE_BREAKS or attempt % 3):
+                with suppress(TimeoutError):
+                    self._join(cost)
+                continue
+            with suppress(TimeoutError):
+                self._hold_until_cut(self.preferred ^ self._join(cost), cost, is_afresh)
+                is_afresh = n_idle % 4 == 3
+            n_idle = 0 if task.value > before else n_idle + 1
 
     def _hold_until_cut(self, is_cut: NDArray[np.bool_], cost: NDArray[np.int64], is_afresh: bool) -> None:
         """Hold each cycle that the join leaves odd as some cut has it, and match again.
@@ -70,7 +83,11 @@ class Matcher:
         graph, sides = self.task.graph, self.task.sides
         first, neighbour, edge = (row.data for row in graph.adjacency())
         is_held = np.zeros(graph.n_edges, bool)
-        most = 0.25 * self.faces.n_unwatched
+        most, allowed = 0.25 * self.faces.n_unwatched, _START_SECONDS + _HELD_SECONDS_PER_EDGE * graph.n_edges
+
+        def should_stop() -> bool:
+            return self.task.should_stop() or time.perf_counter() >= began + allowed
+
         while True:
             earlier, root = np.flatnonzero(is_held), int(self.rng.integers(graph.n_vertices))
             flags = is_cut.view(np.int8).data, root, max(int(most), 1), is_held.view(np.int8).data
@@ -80,11 +97,12 @@ class Matcher:
                 sides = follow_edges(graph, np.r_[earlier, self.rng.permutation(np.flatnonzero(is_held))], is_cut)
             start = np.where(is_held, sides[graph.u] != sides[graph.v], self.preferred)
             beside = np.where(is_held[:, None], -1, self.faces.beside)
-            is_cut = start ^ cheapest_join(beside, self.faces.odd(start), cost, self.task, may_be_slow=True)
+            began = time.perf_counter()
+            is_cut = start ^ cheapest_join(beside, self.faces.odd(start), cost, should_stop, has_held_edges=True)
             self.task.offer(follow_edges(graph, self.order, is_cut))
             most *= 2
 
     def _join(self, cost: NDArray[np.int64]) -> NDArray[np.bool_]:
-        join = cheapest_join(self.faces.beside, self.faces.odd(self.preferred), cost, self.task)
+        join = cheapest_join(self.faces.beside, self.faces.odd(self.preferred), cost, self.task.should_stop)
         self.task.offer(follow_edges(self.task.graph, self.order, self.preferred ^ join))
         return join
