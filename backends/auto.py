@@ -9,7 +9,7 @@ from maxcut_backends.heuristics.local_search import LocalSearch
 from maxcut_bridge import Answer, Backend, Task
 
 # A sure proof this quick is not worth racing against.
-_CHEAP_SECONDS = 0.3
+_CHEAP_SECONDS = 0.1
 
 
 class AutoBackend(Backend):
@@ -29,7 +29,7 @@ class AutoBackend(Backend):
         tree.look(min(FIRST_LOOK_SECONDS, 0.1 * matching.seconds), to_beat=matching.seconds)
         if matching.seconds < tree.seconds:
             matching.run()
-        if tree.seconds <= min(_CHEAP_SECONDS + 1e-4 * task.graph.n_vertices, task.time_left()):
+        if tree.seconds <= min(_CHEAP_SECONDS + 5e-5 * task.graph.n_vertices, task.time_left()):
             tree.run()
         if task.should_stop():
             return Answer()

@@ -16,7 +16,7 @@ TRIAL_SECONDS, _HORIZON = 60.0, 3600.0
 _DOUBT = 10
 _MIN_TURN_SECONDS = 0.1
 # The part of the time for better cuts, by whether a proof is in reach and whether the best cut keeps coming back.
-_SEARCH_SHARE = {(True, True): 0.03, (True, False): 0.07, (False, True): 0.1, (False, False): 0.3}
+_SEARCH_SHARE = {(True, True): 0.03, (True, False): 0.07, (False, True): 0.1, (False, False): 0.22}
 # The plain semidefinite bound is rarely nearer to the maximum than this part of the weights.
 _PLAIN_GAP = 0.015
 
@@ -36,8 +36,7 @@ class Race:
             elif self._is_time_for_the_tree():
                 self.tree.run()
             elif self._is_time_for_the_plain_bound():
-                plain.prove_plain_bound(self.task, self.task.should_stop)
-                self.plain_seconds = math.inf
+                self._prove_plain_bound()
             elif self.searched <= self.search_share * self.elapsed - 0.02 or not self.branchers:
                 self._search()
             else:
@@ -69,7 +68,10 @@ class Race:
 
     def _is_time_for_a_better_plan(self) -> bool:
         tree, allowed = self.tree, 0.1 * self.elapsed
-        if tree.seconds < self.left:
+        # A block this sparse may be a band, which the first look has no time to find.
+        if self.task.graph.n_edges < 2.5 * self.task.graph.n_vertices:
+            allowed = max(allowed, 0.1)
+        elif tree.seconds < self.left:
             allowed = max(allowed, min(0.1 * tree.seconds, 0.1))
         return tree.effort < min(allowed, 0.3 + 0.05 * tree.seconds if tree.plan else 0.3)
 
@@ -84,6 +86,12 @@ class Race:
         can_gain = self.task.bound - self.task.value > self.plain_gap
         is_due = not self.branchers or self.plain_seconds < min(2 * self.elapsed, 0.1 * self.soonest)
         return can_gain and is_due and self.plain_seconds < 0.7 * self.left
+
+    def _prove_plain_bound(self) -> None:
+        """Its time comes out of the search's, so that a block's other bounds do not pay for it."""
+        began, self.plain_seconds = time.perf_counter(), math.inf
+        plain.prove_plain_bound(self.task, self.task.should_stop)
+        self.searched += time.perf_counter() - began
 
     def _search(self) -> None:
         self.task.solver, began = "search", time.perf_counter()

@@ -41,7 +41,7 @@ class Matcher:
             while True:
                 capped, unit = np.minimum(self.cost, self.cap), -(-self.cap // MAX_WEIGHT)
                 rounded = capped // unit
-                join = self._join(rounded)
+                join = self._join(self._untied(rounded))
                 task.prove(ideal - unit * int(rounded[join].sum()))
                 if unit > 1:
                     # With this join's edges rounded up and all others down, no rival looks worse than it is.
@@ -52,6 +52,11 @@ class Matcher:
                 if 2 * lower_cap > self.cap:
                     return
                 self.cap = lower_cap
+
+    def _untied(self, cost: NDArray[np.int64]) -> NDArray[np.int64]:
+        """Ties can slow the matching tenfold. All these tie-breaks together weigh less than one unit."""
+        n_levels = min(MAX_WEIGHT // (int(cost.max(initial=0)) + 1) // max(len(cost), 1), _N_TIE_BREAKS)
+        return cost * n_levels * len(cost) + self.rng.integers(n_levels, size=len(cost)) if n_levels else cost
 
     def improve(self, patience: int, seconds: float = math.inf) -> None:
         """Look for better cuts, until holding has failed this many times in a row.
