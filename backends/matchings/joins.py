@@ -13,6 +13,7 @@ MAX_WEIGHT = 2**24 - 1
 _MAX_EDGES_IN_PROCESS = 200_000
 # Held edges can force a long wall, which on a larger graph than this sometimes takes a hundred times as long.
 _MAX_HELD_EDGES_IN_PROCESS = 8_000
+_MIN_BOUNDARY_LENGTH = 32
 
 
 def cheapest_join(
@@ -43,8 +44,10 @@ def _match(beside: NDArray[np.int32], odd: NDArray[np.uint8], cost: NDArray[np.i
     assert cost.min() >= 0 and cost.max() <= MAX_WEIGHT
     m = len(beside)
     checks = sparse.csc_matrix((np.ones(2 * m, np.uint8), beside.ravel(), np.arange(0, 2 * m + 1, 2)), (len(odd), m))
-    # The other faces settle the parity of any one. Leaving out the largest makes it a boundary, at which the search
-    # for partners ends: that is many times faster on a planar graph.
-    kept = np.arange(len(odd)) != np.bincount(beside.ravel()).argmax()
+    # The other faces settle the parity of any one. Leaving one out makes it a boundary, at which the search for
+    # partners ends. That is many times faster if the face is long, and as much slower if it is short and hard to find.
+    lengths = np.bincount(beside.ravel(), minlength=len(odd))
+    kept = np.ones(len(odd), bool)
+    kept[lengths.argmax()] = lengths.max() < _MIN_BOUNDARY_LENGTH
     keywords = {"merge_strategy": "smallest-weight", "use_virtual_boundary_node": True}
     return Matching.from_check_matrix(checks[kept], cost.astype(np.float64), **keywords).decode(odd[kept])

@@ -20,7 +20,7 @@ from maxcut_bridge import Task
 
 # Weights this many times the heaviest in a join are capped, which leaves more digits for the others.
 _CAP_FACTOR = 16
-_N_TIE_BREAKS = 64
+_N_TIE_BREAKS = 256
 _N_FIRST_TIE_BREAKS = 15
 # A held matching that takes longer than this, with its worker's start, is given up for another.
 _START_SECONDS, _HELD_SECONDS_PER_EDGE = 1.5, 4e-5
