@@ -37,8 +37,8 @@ def solve(
     """Find a maximum cut of G, which is a graph in any accepted form, or a `Kernel` of one.
 
     The call ends at a proof, at the relative `gap`, after `time_limit` seconds or at Ctrl-C, always with a
-    valid cut, no worse than `initial`, and a valid bound. `options` go to the backend. `executor` solves the
-    kernel's blocks in parallel. `seed` defaults to 0 and `threads` to 1.
+    valid cut, no worse than `initial`, and a valid bound. `options` go to the backend. `executor` shares the
+    work among its workers. `seed` defaults to 0 and `threads` to 1.
     """
     clock = Clock(time_limit)
     request = Request.checked(
