@@ -9,8 +9,8 @@ from dataclasses import replace
 import networkx as nx
 import numpy as np
 import pytest
+from made_up import made_row, made_table
 from rich.console import Console
-from runs import made_row, made_table
 from solvers import Scripted
 
 from maxcut_bridge import Answer, compare

@@ -3,9 +3,9 @@ from dataclasses import replace
 import networkx as nx
 import numpy as np
 import pytest
+from made_up import made_row, made_table
 from matplotlib import pyplot
 from matplotlib.colors import to_rgb
-from runs import made_row, made_table
 
 from maxcut_bridge import InputError, compare, solve, solve_qubo
 from maxcut_bridge.plots import command_figures, plot_gaps, plot_history, plot_profile, plot_times

@@ -295,7 +295,7 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(text, message, optio
         ('<!DOCTYPE g [<!ENTITY a "aa">]><graphml>&a;</graphml>', "entities"),
         ("<graphml><graph>", "not valid GraphML"),
         ('{"nodes": [1, 2]}', "JSON"),
-        (gzip.compress(MC.encode())[:-9], "gzip data is damaged"),
+        (gzip.compress(MC.encode(), mtime=0)[:-9], "gzip data is damaged"),
         (b"\x93NUMPY\x01\x00v\x00", "NumPy data is damaged"),
         (b"\x01\x02\x00\x80", "binary"),
         ("é a\n".encode() + "é b\n".encode("cp1252"), "line 2.*encoding="),
@@ -335,7 +335,7 @@ def test_a_named_encoding():
 def test_paths_open_files_and_standard_input(tmp_path, monkeypatch):
     path = tmp_path / "graph"
     path.write_text(MC)
-    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(gzip.compress(MC.encode()))))
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(gzip.compress(MC.encode(), mtime=0))))
     for given in (path, str(path), io.StringIO(MC), "-"):
         assert edges(read_graph(given)) == NUMBERED
     for unreadable in (tmp_path, tmp_path / "absent", 3):
