@@ -30,6 +30,7 @@ def released(tmp_path):
 
 def add_rule(monkeypatch, name):
     monkeypatch.setattr(catalog, "RULES", (*catalog.RULES, name))
+    monkeypatch.setattr(catalog, "_MEANING", catalog._MEANING | {"all": catalog.RULES, name: (name,)})
 
 
 def test_version_1_resumes_whole_once_there_are_more_rules(released, monkeypatch):
