@@ -8,20 +8,25 @@ from maxcut_backends.cutting.packer import Packer
 from maxcut_bridge import Task
 
 _STEPS_PER_CALL = 1_000_000
+_SECONDS_PER_EDGE = 2e-5
+_LOCAL_REACH, _MAX_REACH = 64, 2**13
 
 
 def pack_cycles(task: Task, seconds: float) -> None:
-    """Short cycles go first, since they use up fewer edges; and so do hubs, where most cycles are."""
+    """Short cycles go first, since they use up fewer edges; and so do vertices with few to choose from."""
     graph, deadline = task.graph, time.perf_counter() + seconds
     packer, ideal = Packer(graph), int(graph.weights.clip(0).sum())
-    sources = np.argsort(-np.bincount(np.r_[graph.u, graph.v]), kind="stable")
-    reach = 8
-    while reach < 8 * min(graph.n_edges + 8, 2**12):
+    sources = np.argsort(np.bincount(np.r_[graph.u, graph.v]), kind="stable")
+    reach = 2
+    if _SECONDS_PER_EDGE * graph.n_edges > seconds:
+        # With time for only a few passes, start at the hubs, where cycles are soonest found.
+        sources, reach = sources[::-1].copy(), 8
+    while reach < min(graph.n_edges + 8, _MAX_REACH):
         before, done = packer.packed, 0
         while done < len(sources):
             if task.should_stop() or time.perf_counter() >= deadline:
                 return
             done += packer.pack(sources[done:].data, reach, _STEPS_PER_CALL)
             task.prove(ideal - packer.packed)
-        if packer.packed - before <= 0.05 * (ideal - packer.packed - task.value):
-            reach *= 8
+        is_spent = reach > _LOCAL_REACH and packer.packed - before <= 0.002 * (ideal - packer.packed - task.value)
+        reach = reach * 4 if is_spent else reach + 1 + reach // 3
