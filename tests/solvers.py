@@ -6,6 +6,7 @@ import os
 import shutil
 import time
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -61,7 +62,10 @@ def exact_maximum(graph):
 def run_task(graph, action, **settings):
     """Hand the graph to `action` as it stands, with the empty cut and no tolerance, and return the task."""
     task = Task(graph, np.zeros(graph.n_vertices, np.int8), Settings(**settings), math.inf)
-    if answer := action(task):
+    # As in a solve, the thread is new: HiGHS fixes its thread count once for each calling thread.
+    with ThreadPoolExecutor(1) as pool:
+        answer = pool.submit(action, task).result()
+    if answer:
         if answer.sides is not None:
             task.offer(answer.sides)
         if answer.bound is not None:
