@@ -18,7 +18,7 @@ def disguised(shape, seed=0):
 @pytest.mark.parametrize(
     ("graph", "solver"),
     [
-        (disguised(nx.circulant_graph(90, [1, 3, 4])), "tree"),
+        (disguised(nx.circulant_graph(90, [1, 2, 4, 5])), "tree"),
         (disguised(nx.grid_2d_graph(70, 70)), "matching"),
         (random_graph(56, 0.6, 0), "sdp"),
     ],
