@@ -29,6 +29,8 @@ class AutoBackend(Backend):
         tree.look(min(FIRST_LOOK_SECONDS, 0.1 * matching.seconds), to_beat=matching.seconds)
         if matching.seconds < tree.seconds:
             matching.run()
+            if not task.should_stop() and not tree.plan:
+                tree.look(FIRST_LOOK_SECONDS)
         if tree.seconds <= min(_CHEAP_SECONDS + 5e-5 * task.graph.n_vertices, task.time_left()):
             tree.run()
         if task.should_stop():

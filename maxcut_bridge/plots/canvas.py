@@ -63,9 +63,10 @@ def new_axes(height: float = 4, n_labels: int = 0) -> Any:
 
 
 def add_legend(ax: Any, handles: Sequence[Any]) -> None:
-    # Given no labels, Matplotlib would drop the names that begin with an underscore.
-    labels = [handle.get_label() for handle in handles]
-    ax.legend(handles, labels, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
+    # Matplotlib before 3.10 drops a name that begins with an underscore, so the names go in afterwards.
+    legend = ax.legend(handles, [" "] * len(handles), loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
+    for text, handle in zip(legend.get_texts(), handles, strict=True):
+        text.set_text(handle.get_label())
 
 
 def set_apart(ax: Any, groups: Sequence[Sequence[Any]]) -> None:

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from graphs import random_graph
 
+from maxcut_backends.auto import AutoBackend
 from maxcut_bridge import Graph, solve, solve_qubo
 
 
@@ -26,6 +27,12 @@ def disguised(shape, seed=0):
 def test_each_kind_of_block_is_proved_by_its_method(graph, solver):
     result = solve(graph, kernelize=False)
     assert (result.status, result.blocks[0].solver) == ("optimal", solver)
+
+
+def test_the_tree_closes_what_the_matching_leaves_open():
+    AutoBackend().prepare()
+    result = solve(disguised(nx.circulant_graph(90, [1, 3, 4])), kernelize=False)
+    assert (result.status, result.blocks[0].solver) == ("optimal", "tree")
 
 
 def test_time_is_used_up_while_a_gap_is_open():
