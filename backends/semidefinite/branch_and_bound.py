@@ -40,7 +40,6 @@ class Harvest:
     open: list[Subproblem]
     closed: int
     sides: NDArray[np.int8] | None
-    n_explored: int
 
 
 def explore_batch(
@@ -56,7 +55,7 @@ def explore_batch(
         while stack and (not count or (count < batch.n_steps and not is_over(batch.seconds))):
             stack += explorer.explore(stack.pop(), batch.goal, lambda: is_over(batch.seconds + _PAUSE_SECONDS))
             count += 1
-    return Harvest(stack, explorer.closed, explorer.sides, count)
+    return Harvest(stack, explorer.closed, explorer.sides)
 
 
 class BranchAndBound:
@@ -64,7 +63,7 @@ class BranchAndBound:
 
     def __init__(self, task: Task) -> None:
         self.task, self.rng = task, np.random.default_rng(task.seed)
-        self.frontier, self.closed, self.n_explored = Frontier(), 0, 0
+        self.frontier, self.closed = Frontier(), 0
         self._explorers: list[Explorer] = []
         code = 2 * np.arange(task.graph.n_vertices, dtype=np.int16)
         self.bound = int(task.graph.weights.clip(0).sum())
@@ -116,6 +115,6 @@ class BranchAndBound:
         for problem in harvest.open if harvest else problems:
             self.frontier.push(problem)
         if harvest:
-            self.closed, self.n_explored = max(self.closed, harvest.closed), self.n_explored + harvest.n_explored
+            self.closed = max(self.closed, harvest.closed)
             if harvest.sides is not None:
                 self.task.offer(harvest.sides)

@@ -36,6 +36,3 @@ class Frontier:
 
     def highest_bound(self) -> int:
         return max([-self._heap[0][0] if self._heap else 0, *(problem.bound for problem in self._stack)])
-
-    def bounds(self) -> list[int]:
-        return [-bound for bound, _, _ in self._heap] + [problem.bound for problem in self._stack]
