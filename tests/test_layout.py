@@ -9,8 +9,8 @@ import maxcut_bridge
 ROOT = Path(__file__).resolve().parents[1]
 # A layer imports only from itself and from those before it.
 LAYERS = [
-    *("errors", "runtime", "isolation", "graph", "reduce", "quadratic", "io", "inputs", "cut", "kernel", "backend"),
-    *("registry", "result", "solving", "qubo", "composite", "comparison", "plots", "testing"),
+    *("errors", "runtime", "isolation", "graph", "reduce", "penalties", "quadratic", "io", "inputs", "cut"),
+    *("kernel", "backend", "registry", "result", "solving", "qubo", "composite", "comparison", "plots", "testing"),
 ]
 # These import dimod, matplotlib and all of Pyomo, so others put them off.
 SLOW = {"maxcut_bridge.composite", "maxcut_bridge.plots", "maxcut_backends.mip.pyomo_calls"}

@@ -9,6 +9,7 @@ from maxcut_bridge.graph import Graph
 from maxcut_bridge.graph.rounding import exact_sum, scaling_error
 from maxcut_bridge.graph.sides import Sides
 from maxcut_bridge.graph.weights import Scale
+from maxcut_bridge.penalties.squares import Penalties
 from maxcut_bridge.runtime.progress import Progress
 
 
@@ -16,10 +17,11 @@ class Objective:
     """`constant + per_cut * cut` of `graph`, within `error`. Here that is the cut itself.
 
     `coefficients` are the caller's own numbers. Cuts are shown times `cut_unit`. Where the weights are integers,
-    every cut is a multiple of `step`.
+    every cut is a multiple of `step`. `penalties` are those of `graph`, if they are known and need not be looked for.
     """
 
     noun = "weights"
+    penalties: Penalties | None = None
 
     def __init__(self, graph: Graph) -> None:
         self.graph, self.coefficients = graph, graph.weights

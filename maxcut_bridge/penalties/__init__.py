@@ -1,0 +1,1 @@
+"""The squared constraints inside a graph's weights: finding them, and carrying them through a reduction."""
