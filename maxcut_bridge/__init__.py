@@ -22,7 +22,7 @@ from maxcut_bridge.solving import solve
 if TYPE_CHECKING:
     from maxcut_bridge.composite import KernelizeComposite
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 __all__ = [
     "PAPER_RULES",
     "RULES",
