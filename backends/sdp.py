@@ -28,7 +28,8 @@ class SdpBackend(Backend):
                 f"a block of {n:,} vertices is too large for 'sdp', which takes {plain.MAX_VERTICES:,}; "
                 "use the backend 'auto'"
             )
-        LocalSearch(task).quick_start()
+        with task.crediting("search start"):
+            LocalSearch(task).quick_start()
         if n > MAX_VERTICES:
             plain.prove_plain_bound(task, task.should_stop)
         else:

@@ -18,6 +18,7 @@ from maxcut_bridge.errors import BackendError, InputError, unknown_name
 from maxcut_bridge.graph import Graph
 from maxcut_bridge.graph.sides import Sides, as_sides
 from maxcut_bridge.runtime.clock import Clock
+from maxcut_bridge.runtime.credit import HELPERS, Credit
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ class Task:
 
     `graph` has integer weights, each worth `unit` in the caller's units. Every cut's value is a multiple of
     `step`. `sides` is never None: it starts as the caller's cut or a greedy one. The work is done once
-    `bound - value <= tolerance`.
+    `bound - value <= tolerance`. `credit` names who first reached `value`, and who proved `bound`.
     """
 
     def __init__(
@@ -70,6 +71,8 @@ class Task:
         self.margin = float_margin(int(np.abs(graph.weights).sum()))
         self.build_seconds = 0.0
         self.solver: str | None = None
+        self.credit = Credit()
+        self._credited: str | None = None
         self.has_proved_bound = self.has_offered_cut = False
         self.warnings: list[str] = []
         self._clock = Clock(seconds)
@@ -106,6 +109,8 @@ class Task:
         with self._lock:
             if value > self.bound:
                 raise BackendError(f"the backend's bound {self.bound} is wrong: a cut is worth {value}")
+            if value > self.value:
+                self.credit = Credit(self._credited or self.solver, self.credit.proved_by)
             if value >= self.value:
                 self.sides, self.value = checked, value
             self.has_offered_cut = True
@@ -119,6 +124,9 @@ class Task:
         with self._lock:
             if whole < self.value:
                 raise BackendError(f"the backend's bound {bound} is wrong: a cut is worth {self.value}")
+            # A solver may echo the cut that it was given, but it reaches a helper's bound only by its own work.
+            if whole < self.bound or (whole == self.bound and self.credit.proved_by in {None, *HELPERS}):
+                self.credit = Credit(self.credit.found_by, self._credited or self.solver)
             self.bound = min(self.bound, whole)
             self.has_proved_bound = True
 
@@ -132,6 +140,15 @@ class Task:
     def warn(self, message: str) -> None:
         """Give the caller a `RuntimeWarning` when the task ends, in whatever thread or process it ran."""
         self.warnings.append(message)
+
+    @contextmanager
+    def crediting(self, name: str) -> Iterator[None]:
+        """Credit the enclosed cuts and bounds to `name`, and not to `solver`."""
+        before, self._credited = self._credited, name
+        try:
+            yield
+        finally:
+            self._credited = before
 
     @contextmanager
     def building(self) -> Iterator[None]:

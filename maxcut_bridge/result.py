@@ -5,6 +5,7 @@ from enum import StrEnum
 
 from maxcut_bridge.graph.sides import Cut
 from maxcut_bridge.kernel import Kernel
+from maxcut_bridge.runtime.credit import GREEDY, TRIVIAL
 from maxcut_bridge.runtime.progress import Progress, relative_gap, shown
 
 # With decimals, "optimal" holds to this part of the optimum.
@@ -41,13 +42,18 @@ class Timings:
 
 @dataclass(frozen=True, repr=False)
 class BlockResult:
-    """What became of one block. `solver` is "greedy" if time ran out before a backend saw it."""
+    """What became of one block. `solver` is "greedy" if time ran out before a backend saw it.
+
+    `found_by` first reached its cut, and `proved_by` proved its bound. Either may be a helper, and not the solver.
+    """
 
     n_vertices: int
     n_edges: int
     solver: str
     stop_reason: StopReason
     seconds: float
+    found_by: str = GREEDY
+    proved_by: str = TRIVIAL
 
     def __repr__(self) -> str:
         return (

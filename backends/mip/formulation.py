@@ -31,11 +31,13 @@ class Formulation:
 
 def strengthen(task: Task) -> Formulation:
     graph, search = task.graph, LocalSearch(task)
-    search.quick_start()
+    with task.crediting("search start"):
+        search.quick_start()
     rows = Rows.join()
     if not task.should_stop():
         relaxation = Relaxation(task, search)
-        relaxation.tighten_root(_ROOT_SHARE * task.time_left(), _MIN_ROOT_PROGRESS)
+        with task.crediting("root LP"):
+            relaxation.tighten_root(_ROOT_SHARE * task.time_left(), _MIN_ROOT_PROGRESS)
         rows = relaxation.tight_rows()
     anchor = int(np.bincount(np.r_[graph.u, graph.v], np.tile(np.abs(graph.weights), 2)).argmax())
     return Formulation(rows, anchor, task.sides ^ task.sides[anchor])

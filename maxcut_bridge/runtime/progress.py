@@ -23,7 +23,8 @@ def shown(number: int | float) -> str:
 class Progress:
     """A moment of a call. `value` and `upper_bound` are those of the input, and None while it is being reduced.
 
-    Of a QUBO they describe its graph, and `energy` and `energy_bound` the model.
+    Of a QUBO they describe its graph, and `energy` and `energy_bound` the model. `found_by` and `proved_by` made
+    the latest improvement of each.
     """
 
     seconds: float
@@ -33,6 +34,8 @@ class Progress:
     energy: int | float | None = None
     energy_bound: int | float | None = None
     is_proved: bool = False
+    found_by: str | None = None
+    proved_by: str | None = None
 
     @property
     def gap(self) -> float | None:

@@ -1,0 +1,17 @@
+"""Who found a cut, and who proved a bound."""
+
+from typing import NamedTuple
+
+RULES, GREEDY, INITIAL, TRIVIAL = "rules", "greedy", "initial", "trivial"
+#: What works before a backend's solver, or for it. Any other name is that of the solver, or of one of its methods.
+HELPERS = frozenset({RULES, GREEDY, INITIAL, TRIVIAL, "search start", "root LP"})
+
+
+class Credit(NamedTuple):
+    """None stands for no advance on what was there before."""
+
+    found_by: str | None = None
+    proved_by: str | None = None
+
+    def over(self, earlier: "Credit") -> "Credit":
+        return Credit(self.found_by or earlier.found_by, self.proved_by or earlier.proved_by)
