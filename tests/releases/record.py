@@ -9,12 +9,13 @@ import random
 import tempfile
 from pathlib import Path
 
+import dimod
 import networkx as nx
 import stored
 import surface
 
 import maxcut_bridge
-from maxcut_bridge import kernelize, solve
+from maxcut_bridge import kernelize, kernelize_qubo, solve, solve_qubo
 
 # Run with --json, on the files that `surface.json_keys` writes.
 COMMAND_LINES = [
@@ -26,6 +27,15 @@ COMMAND_LINES = [
     "lift graph.kernel samples.txt",
     "solve graph.kernel -b tree",
     "compare graph.edges -b tree --kernelize",
+    "solve ten.bq --maximize -b sdp",
+    "solve ten.bq --format ising -b search",
+    "kernelize ten.bq --rules clique -o ten.kernel",
+    "export ten.kernel -o ten.bqm --vartype BINARY",
+    "export ten.bq -o ten.qubo",
+    "lift ten.kernel samples.txt --bit-order forward",
+    "lift model.bq",
+    "solve ten.kernel -b matching",
+    "compare ten.bq graph.edges -b tree,search --repeats 2",
     "backends",
 ]
 BACKEND_OPTIONS = [
@@ -36,6 +46,9 @@ BACKEND_OPTIONS = [
     ("highs", {"formulation": "strong"}),
     ("cpsat", {"formulation": "textbook", "linearization_level": 2}),
     ("pyomo:cbc", {"formulation": "textbook", "cuts": "off"}),
+    ("matching", {}),
+    ("sdp", {}),
+    ("search", {}),
 ]
 
 
@@ -69,7 +82,30 @@ def kernels():
     }
 
 
+def terms(biases, label=int):
+    """The graph of `edges` as a model's (i, j, bias), with a field on every third variable."""
+    return edges(biases, label) + [(label(v), label(v), biases[v % len(biases)]) for v in range(0, 38, 3)]
+
+
+def qubo_kernels():
+    whole, decimal = stored.model(terms([1, 2, -3, -1])), stored.model(terms([0.25, -1.1, 2.375]))
+    spins = dimod.BQM({0: 1, 5: -2}, stored.model(edges([1, -1, 2])), -7, "SPIN")
+    return {
+        "binary": kernelize_qubo((whole, 5), "paper"),
+        "spin": kernelize_qubo(spins),
+        "maximised": kernelize_qubo(whole, maximize=True),
+        "decimal": kernelize_qubo((decimal, -0.5), "paper"),
+        "rounded": kernelize_qubo(stored.model(terms([1 / 3, -2 / 7, 4 / 9, 2e-7 / 3])), "paper"),
+        "heavy": kernelize_qubo(stored.model(terms([2**46 + 1, -(2**45), 7 - 2**46])), "paper"),
+        "labelled": kernelize_qubo(stored.model(terms([1, 2, -3], mixed_label)), "paper"),
+        "signed": kernelize_qubo(spins, form="signed"),
+        "empty": kernelize_qubo({("a", "a"): -1, ("b", "b"): -2, ("a", "b"): 4}),
+        "unfinished": kernelize_qubo(whole, time_limit=0),
+    }
+
+
 def comparisons():
+    models = {"binary": terms([1, 2, -3, -1]), "fractions": terms([0.25, -1.1, 2.375])}
     graphs = {"whole": edges([1, 2, -1, 3]), "decimal": edges([0.25, -1.1, 2.375])}
     return {
         "defaults": {"G": graphs, "backends": ["tree"]},
@@ -82,6 +118,8 @@ def comparisons():
             "gap": 0.01,
             "seed": 4,
         },
+        "models": {"G": {"whole": graphs["whole"]}, "models": models, "backends": ["tree", "search"]},
+        "maximised": {"G": {}, "models": models, "backends": ["sdp"], "maximize": True, "seeds": [3, 5]},
     }
 
 
@@ -103,15 +141,19 @@ def interface():
 
 def write_files(folder):
     """Returns what each file holds."""
-    saved, checkpoints = {}, {}
+    saved, of_models, checkpoints = {}, {}, {}
     for name, kernel in kernels().items():
         kernel.save(folder / f"{name}.kernel")
         optimum = solve(kernel.source, "tree", kernelize=False).value
         saved[f"{name}.kernel"] = {"facts": stored.kernel_facts(kernel), "optimum": optimum}
+    for name, reduced in qubo_kernels().items():
+        reduced.save(folder / f"qubo-{name}.kernel")
+        optimum = solve_qubo(reduced.model, "tree", kernelize=False).energy
+        of_models[f"qubo-{name}.kernel"] = {"facts": stored.qubo_kernel_facts(reduced), "optimum": optimum}
     for name, call in comparisons().items():
         rows, _ = stored.run_comparison(call, folder / f"{name}.checkpoint")
         checkpoints[f"{name}.checkpoint"] = {"call": call, "rows": rows}
-    return {"kernels": saved, "checkpoints": checkpoints}
+    return {"kernels": saved, "qubo kernels": of_models, "checkpoints": checkpoints}
 
 
 def write_json(path, sections):

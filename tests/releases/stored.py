@@ -30,9 +30,31 @@ def kernel_facts(kernel):
     }
 
 
+def qubo_kernel_facts(kernel):
+    k, source = kernel.n_variables, kernel.model
+    lifted = [kernel.lift(np.arange(k) ** 2 // step % 2) for step in (1, 2, 3, 5, 7)]
+    names = ("n_variables", "n_interactions", "efficiency", "rounding_error")
+    return {name: repr(getattr(kernel, name)) for name in names} | {
+        "labels": repr(list(kernel.labels)),
+        "hamiltonian": repr(kernel.pauli_terms()),
+        "model": repr((list(source.labels), source.offset, source.vartype, source.maximize, source.dialect)),
+        "terms": repr([column.tolist() for column in (source.rows, source.columns, source.biases)]),
+        "graph": kernel_facts(kernel.kernel),
+        "lifted": [f"{each.energy!r} {list(each.sample.values())}" for each in lifted],
+    }
+
+
+def model(terms):
+    return {(i, j): bias for i, j, bias in terms}
+
+
 def run_comparison(call, checkpoint, **more):
-    """The rows of `compare`, called with the keywords in `call`, and those of them that it had to run."""
+    """The rows of `compare`, called with the keywords in `call`, and those of them that it had to run.
+
+    The instances are the edge lists in "G", and the lists of (i, j, bias) in "models".
+    """
     keywords, ran = call | more, []
     graphs = {name: list(map(tuple, edges)) for name, edges in keywords.pop("G").items()}
-    table = compare(graphs, checkpoint=checkpoint, progress=ran.append, **keywords)
+    models = {name: model(terms) for name, terms in keywords.pop("models", {}).items()}
+    table = compare(graphs | models, checkpoint=checkpoint, progress=ran.append, **keywords)
     return plain(list(map(asdict, table.rows))), ran

@@ -121,6 +121,7 @@ def objects():
     graph = nx.petersen_graph()
     result, kernel = maxcut_bridge.solve(graph, Spy(), False), maxcut_bridge.kernelize(graph)
     table = maxcut_bridge.compare(graph, ["tree"], kernelize=True)
+    answer, reduced = maxcut_bridge.solve_qubo({(0, 1): -1}), maxcut_bridge.kernelize_qubo({(0, 1): -1}, [])
     specimens = {
         "task": tasks[0],
         "result": result,
@@ -131,7 +132,10 @@ def objects():
         "kernel.graph": kernel.graph,
         "kernel.stats['star']": kernel.stats["star"],
         "kernel.lift(sides)": kernel.lift([0] * kernel.graph.n_vertices),
-        "solve_qubo(model)": maxcut_bridge.solve_qubo({(0, 1): -1}),
+        "solve_qubo(model)": answer,
+        "solve_qubo(model).model": answer.model,
+        "kernelize_qubo(model)": reduced,
+        "kernelize_qubo(model).lift(samples)": reduced.lift([0] * reduced.n_variables),
         "table": table,
         "table.rows[0]": table.rows[0],
         "table.summary[0]": table.summary[0],
@@ -166,6 +170,8 @@ def json_keys(command_lines, folder):
     with chdir(folder):
         nx.write_edgelist(nx.petersen_graph(), "graph.edges", data=False)
         Path("model.bq").write_text("2 3\n1 1 -1\n1 2 3\n2 2 -2\n")
+        terms = [f"{u + 1} {v + 1} 3" for u, v in nx.petersen_graph().edges] + [f"{v} {v} -2" for v in range(1, 11)]
+        Path("ten.bq").write_text("\n".join([f"10 {len(terms)}", *terms, ""]))
         Path("samples.txt").write_text("0 1 " * 5)
         return {line: sorted(set(_paths(_printed(line)))) for line in command_lines}
 

@@ -5,9 +5,9 @@ import shutil
 from pathlib import Path
 
 import pytest
-from stored import kernel_facts, run_comparison
+from stored import kernel_facts, qubo_kernel_facts, run_comparison
 
-from maxcut_bridge import Kernel, cli, solve
+from maxcut_bridge import Kernel, QuboKernel, cli, load_kernel, solve
 
 
 def recorded(section):
@@ -16,7 +16,7 @@ def recorded(section):
         [
             pytest.param(index.with_name(name), entry, id=f"{index.parent.name}/{name}")
             for index in sorted(Path(__file__).parent.glob("*/files.json"))
-            for name, entry in json.loads(index.read_text())[section].items()
+            for name, entry in json.loads(index.read_text()).get(section, {}).items()
         ],
     )
 
@@ -36,6 +36,23 @@ def test_command_solves_the_kernel(path, expected, capsys):
     optimum = expected["optimum"]
     assert printed["value"] == (optimum if isinstance(optimum, int) else pytest.approx(optimum, rel=1e-9))
     assert printed["value"] == solve(Kernel.load(path), "tree").value
+    assert printed["status"] == "optimal"
+
+
+@recorded("qubo kernels")
+@pytest.mark.filterwarnings("ignore:.*sum past 2")
+def test_qubo_kernel_opens_whole_and_survives_saving_again(path, expected, tmp_path):
+    kernel = QuboKernel.load(path)
+    assert qubo_kernel_facts(kernel) == expected["facts"]
+    kernel.save(tmp_path / "again.kernel")
+    assert qubo_kernel_facts(load_kernel(tmp_path / "again.kernel")) == expected["facts"]
+
+
+@recorded("qubo kernels")
+def test_command_solves_the_qubo_kernel(path, expected, capsys):
+    assert cli.main(["solve", str(path), "--backend", "tree", "--json"]) == 0
+    printed, optimum = json.loads(capsys.readouterr().out), expected["optimum"]
+    assert printed["energy"] == (optimum if isinstance(optimum, int) else pytest.approx(optimum, rel=1e-9))
     assert printed["status"] == "optimal"
 
 

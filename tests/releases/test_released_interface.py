@@ -24,8 +24,9 @@ def faults(old, new, find):
     return [f"{name}: {fault}" for name in old for fault in (find(old[name], new[name]) if name in new else ["gone"])]
 
 
-def test_the_first_release_is_recorded():
-    assert {"interface.json", "files.json"} <= {path.name for path in (HERE / "0.1.0").iterdir()}
+@pytest.mark.parametrize("version", ["0.1.0", "0.2.0"])
+def test_each_release_is_recorded(version):
+    assert {"interface.json", "files.json"} <= {path.name for path in (HERE / version).iterdir()}
 
 
 def test_names_members_and_parameters(released):
