@@ -35,7 +35,8 @@ class AutoBackend(Backend):
             tree.run()
         if task.should_stop():
             return Answer()
-        pack_cycles(task, 0.2 * min(task.time_left(), TRIAL_SECONDS))
+        with task.crediting("cycle packing"):
+            pack_cycles(task, 0.2 * min(task.time_left(), TRIAL_SECONDS))
         task.solver, search = "search", LocalSearch(task)
         search.quick_start()
         Race(task, search, tree).run()

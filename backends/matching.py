@@ -26,5 +26,6 @@ class MatchingBackend(Backend):
             matcher.improve(_PATIENCE)
         if not task.should_stop():
             # Where the faces miss much of the graph, a join is a poor guide to a cut.
-            LocalSearch(task).quick_start()
+            with task.crediting("search start"):
+                LocalSearch(task).quick_start()
         return Answer()

@@ -90,7 +90,8 @@ class Race:
     def _prove_plain_bound(self) -> None:
         """Its time comes out of the search's, so that a block's other bounds do not pay for it."""
         began, self.plain_seconds = time.perf_counter(), math.inf
-        plain.prove_plain_bound(self.task, self.task.should_stop)
+        with self.task.crediting("sdp"):
+            plain.prove_plain_bound(self.task, self.task.should_stop)
         self.searched += time.perf_counter() - began
 
     def _search(self) -> None:

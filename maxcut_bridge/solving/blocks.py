@@ -8,6 +8,7 @@ import numpy as np
 from maxcut_bridge.backend import Backend, Settings
 from maxcut_bridge.result import StopReason
 from maxcut_bridge.runtime.clock import Clock
+from maxcut_bridge.runtime.credit import Credit
 from maxcut_bridge.solving.history import History
 from maxcut_bridge.solving.job import Job, Outcome
 from maxcut_bridge.solving.ledger import Ledger
@@ -41,10 +42,10 @@ class Blocks:
         return job, divisor
 
     def announce(self) -> None:
-        self.history.announce(self.ledger.value, self.ledger.bound)
+        self.history.announce(self.ledger.value, self.ledger.bound, self.ledger.latest)
 
-    def watch(self, b: int, divisor: int, value: int, bound: int) -> None:
-        self.history.announce(*self.ledger.totals_with(b, value * divisor, bound * divisor))
+    def watch(self, b: int, divisor: int, value: int, bound: int, credit: Credit) -> None:
+        self.history.announce(*self.ledger.totals_with(b, value * divisor, bound * divisor), credit)
 
     def record(self, b: int, divisor: int, outcome: Outcome) -> None:
         self.ledger.book(b, divisor, outcome)

@@ -9,6 +9,7 @@ from functools import partial
 
 from maxcut_bridge.errors import BackendError, MaxCutError, one_line
 from maxcut_bridge.runtime.clock import Clock
+from maxcut_bridge.runtime.credit import Credit
 from maxcut_bridge.solving.blocks import Blocks
 from maxcut_bridge.solving.job import GRACE_SECONDS, POLL_SECONDS, Outcome
 
@@ -40,7 +41,7 @@ class Away:
     def __init__(self, blocks: Blocks) -> None:
         self.blocks = blocks
         self.pending: dict[Future[Outcome], tuple[int, int]] = {}
-        self._progress: dict[int, tuple[int, int, int]] = {}
+        self._progress: dict[int, tuple[int, int, int, Credit]] = {}
         self._clocks: set[Clock] = set()
 
     def submit(
@@ -70,8 +71,8 @@ class Away:
         if self.pending:
             self._collect()
 
-    def _note(self, b: int, divisor: int, value: int, bound: int) -> None:
-        self._progress[b] = divisor, value, bound
+    def _note(self, b: int, divisor: int, value: int, bound: int, credit: Credit) -> None:
+        self._progress[b] = divisor, value, bound, credit
 
     def _collect(self) -> None:
         blocks = self.blocks

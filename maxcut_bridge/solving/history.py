@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from maxcut_bridge.graph.rounding import at_least, at_most, nearest
 from maxcut_bridge.runtime.clock import Clock
+from maxcut_bridge.runtime.credit import Credit
 from maxcut_bridge.runtime.progress import Listener, Progress
 from maxcut_bridge.solving.objective import Gauge
 
@@ -16,18 +17,26 @@ class History:
         self.gauge, self.n_vertices, self.clock, self.listener = gauge, n_vertices, clock, listener
         self.moments: list[Progress] = []
         self._amounts: tuple[int, int] | None = None
+        self.credit = Credit()
 
-    def announce(self, value: int, bound: int) -> None:
+    def announce(self, value: int, bound: int, credit: Credit) -> None:
         if self._amounts != (value, bound):
+            was = self._amounts or (None, None)
+            news = (name if now != old else None for name, now, old in zip(credit, (value, bound), was, strict=True))
+            self.credit = Credit(*news).over(self.credit)
             self._amounts, gauge, objective = (value, bound), self.gauge, self.gauge.objective
             cut = at_most(gauge.least_cut(value) * objective.cut_unit, objective.cut_is_int)
             moment = Progress(self.clock.elapsed(), self.n_vertices, cut, self.cut_bound(bound))
+            moment = self.credited(moment)
             moment = objective.annotate(moment, gauge.least(value), gauge.most(bound))
             if not self.moments or replace(self.moments[-1], seconds=moment.seconds) != moment:
                 self.moments.append(moment)
                 self.listener(moment)
                 return
         self.listener(replace(self.moments[-1], seconds=self.clock.elapsed()))
+
+    def credited(self, moment: Progress) -> Progress:
+        return replace(moment, found_by=self.credit.found_by, proved_by=self.credit.proved_by)
 
     def cut_value(self, exact: Fraction) -> int | float:
         return nearest(exact * self.gauge.objective.cut_unit, self.gauge.objective.cut_is_int)

@@ -16,6 +16,7 @@ from maxcut_bridge.errors import BackendError, MaxCutError, one_line
 from maxcut_bridge.graph import Graph
 from maxcut_bridge.graph.sides import Sides
 from maxcut_bridge.runtime.clock import Clock
+from maxcut_bridge.runtime.credit import Credit
 
 POLL_SECONDS = 0.02
 GRACE_SECONDS = 0.3
@@ -50,6 +51,7 @@ class Outcome:
     seconds: float
     build_seconds: float
     notices: Notices = Notices()
+    credit: Credit = field(default_factory=Credit)
 
 
 @dataclass(frozen=True)
@@ -70,8 +72,8 @@ class Job:
     clock: Clock
     caller: int = field(default_factory=os.getpid)
 
-    def run(self, watch: Callable[[int, int], None] | None = None) -> Outcome:
-        """`watch` is called with the value and the bound so far, from the calling thread."""
+    def run(self, watch: Callable[[int, int, Credit], None] | None = None) -> Outcome:
+        """`watch` is called with the value, the bound and the credit so far, from the calling thread."""
         if os.getpid() == self.caller:
             outcome, messages = self._run(watch)
             for message in messages:
@@ -85,10 +87,11 @@ class Job:
         raised += [(message, RuntimeWarning) for message in messages]
         return replace(outcome, notices=Notices(self.caller, tuple(raised)))
 
-    def _run(self, watch: Callable[[int, int], None] | None) -> tuple[Outcome, list[str]]:
+    def _run(self, watch: Callable[[int, int, Credit], None] | None) -> tuple[Outcome, list[str]]:
         began = time.perf_counter()
         seconds = max(0.0, self.deadline - time.time()) * self.share
         task = Task(self.graph, self.sides, self.settings, seconds, self.tolerance, self.unit)
+        task.solver = self.backend.name
         replies: list[Answer | BaseException] = []
         # Solvers stay out of Python for long stretches. In a thread of their own they cannot delay Ctrl-C
         # or the time limit; and HiGHS, which fixes its thread count once per calling thread, starts afresh.
@@ -101,7 +104,7 @@ class Job:
             while thread.is_alive() and task.time_left() > 0 and not self.clock.interrupted:
                 thread.join(min(POLL_SECONDS, task.time_left()))
                 if watch:
-                    watch(task.value, task.bound)
+                    watch(task.value, task.bound, task.credit)
             out_of_time = thread.is_alive() or task.time_left() <= 0
         finally:
             task.stop()
@@ -121,6 +124,7 @@ class Job:
             out_of_time or answer.out_of_time,
             time.perf_counter() - began,
             task.build_seconds,
+            credit=task.credit,
         )
         return outcome, list(task.warnings)
 
@@ -129,6 +133,7 @@ class Job:
             answer = self.backend.solve(task)
             if not isinstance(answer, Answer):
                 raise BackendError(f"backend {self.backend.name!r} returned a {type(answer).__name__}, not an Answer")
+            task.solver = answer.solver or task.solver
             if answer.sides is not None:
                 task.offer(answer.sides)
             if answer.bound is not None:

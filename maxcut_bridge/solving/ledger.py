@@ -9,6 +9,7 @@ from maxcut_bridge.graph.sides import Sides
 from maxcut_bridge.graph.traversal import greedy_cut
 from maxcut_bridge.reduce.records import Reduction
 from maxcut_bridge.result import BlockResult, StopReason
+from maxcut_bridge.runtime.credit import GREEDY, INITIAL, RULES, TRIVIAL, Credit
 from maxcut_bridge.solving.job import Outcome
 
 
@@ -20,8 +21,14 @@ class Ledger:
         self.parts = Decomposition(graph, split)
         self.values = np.zeros(len(self.parts), np.int64)
         self._adopt(greedy_cut(graph.n_vertices, graph.u.data, graph.v.data, graph.weights.data))
+        greedy = self.values
         if initial is not None:
             self._adopt(np.pad(initial[reduction.vertices], (0, graph.n_vertices - len(reduction.vertices))))
+        self._starts = np.where(self.values > greedy, INITIAL, GREEDY)
+        self._credits: dict[int, Credit] = {}
+        start = Credit(INITIAL if INITIAL in self._starts else GREEDY, TRIVIAL)
+        #: Who brought about the latest entry.
+        self.latest = start if len(self.parts) else Credit(RULES, RULES)
         self.bounds = self.parts.totals(np.maximum(graph.weights, 0))
         self.weights = self.parts.totals(np.abs(graph.weights))
         self.value = reduction.offset + int(self.values.sum())
@@ -46,6 +53,9 @@ class Ledger:
     def book(self, b: int, divisor: int, outcome: Outcome) -> None:
         value, bound = outcome.value * divisor, min(outcome.bound * divisor, int(self.bounds[b]))
         self.parts.set_sides(b, outcome.sides)
+        # A second turn starts from the first one's cut, but not from its bound.
+        self.latest = outcome.credit if bound == outcome.bound * divisor else Credit(outcome.credit.found_by)
+        self._credits[b] = self.latest.over(self._credits.get(b, Credit()))
         self.value, self.bound = self.totals_with(b, value, bound)
         self.values[b], self.bounds[b] = value, bound
         self._build_seconds += outcome.build_seconds
@@ -54,15 +64,18 @@ class Ledger:
     def report(self, b: int, outcome: Outcome, reason: StopReason) -> None:
         size = int(self.parts.n_vertices[b]), int(self.parts.n_edges[b])
         earlier = self.reports[b].seconds if b in self.reports else 0.0
-        self.reports[b] = BlockResult(*size, outcome.solver, reason, earlier + outcome.seconds)
+        found_by, proved_by = self._credits[b]
+        names = found_by or str(self._starts[b]), proved_by or TRIVIAL
+        self.reports[b] = BlockResult(*size, outcome.solver, reason, earlier + outcome.seconds, *names)
 
     def block_results(self, cut_short: StopReason) -> tuple[BlockResult, ...]:
         # Time may run out with a million blocks unseen, most of them alike.
         @cache
-        def unseen(n_vertices: int, n_edges: int, is_settled: bool) -> BlockResult:
-            return BlockResult(n_vertices, n_edges, "greedy", StopReason.PROVED if is_settled else cut_short, 0.0)
+        def unseen(n_vertices: int, n_edges: int, is_settled: bool, start: str) -> BlockResult:
+            reason = StopReason.PROVED if is_settled else cut_short
+            return BlockResult(n_vertices, n_edges, "greedy", reason, 0.0, start)
 
-        columns = self.parts.n_vertices, self.parts.n_edges, self.values == self.bounds
+        columns = self.parts.n_vertices, self.parts.n_edges, self.values == self.bounds, self._starts
         results = list(map(unseen, *(column.tolist() for column in columns)))
         for b, report in self.reports.items():
             results[b] = report

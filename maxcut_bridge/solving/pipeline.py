@@ -52,7 +52,7 @@ def run(
         cut, bound = history.cut_value(graph.exact_value(sides)), history.cut_bound(ledger.bound)
         is_proved = verdict.reason is StopReason.PROVED
         ended = Progress(clock.elapsed(), reduction.graph.n_vertices, cut, bound, is_proved=is_proved)
-        ended = objective.annotate(ended, verdict.value, verdict.bound)
+        ended = objective.annotate(history.credited(ended), verdict.value, verdict.bound)
         listener(ended)
 
     building = ledger.build_share * (lift_began - jobs_began)
