@@ -10,6 +10,7 @@ import maxcut_bridge
 from maxcut_bridge.cli import facts, options, output
 from maxcut_bridge.io.exports import EXPORT_FORMATS, export_format
 from maxcut_bridge.io.models import DIALECTS
+from maxcut_bridge.io.partitions import keyed_by_text, write_partition
 from maxcut_bridge.kernel import Kernel
 from maxcut_bridge.quadratic import Qubo
 from maxcut_bridge.qubo.kernel import LiftedSample
@@ -149,12 +150,12 @@ def lift(
         found, name, answer = {"value": best.value, "reads": best.n_reads}, "partition", best.partition
     if as_json:
         details = {"bit_order": best.bit_order, "read_as": facts.reading_details(kernel)}
-        output.print_json(found | details | {name: output.keyed_by_text(answer)})
+        output.print_json(found | details | {name: keyed_by_text(answer)})
     else:
         order = {"bit order": _BIT_ORDERS[best.bit_order]} if best.bit_order else {}
         output.print_facts(found | order | {"read as": facts.reading(kernel)})
     if destination:
-        output.write_partition(destination, answer)
+        write_partition(destination, answer)
     return output.ExitCode.DONE
 
 

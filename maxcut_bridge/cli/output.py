@@ -1,10 +1,9 @@
 """What the commands print and write."""
 
-import csv
 import json
 import os
 import sys
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from enum import IntEnum
 from pathlib import Path
 from typing import Any
@@ -47,12 +46,6 @@ def print_json(content: Any) -> None:
     print(json.dumps(content))
 
 
-def keyed_by_text(partition: Mapping[Hashable, int]) -> dict[str, int] | list[tuple[Hashable, int]]:
-    """For JSON. Labels that read alike as text, such as 1 and "1", come as pairs instead."""
-    keyed = {str(label): side for label, side in partition.items()}
-    return keyed if len(keyed) == len(partition) else list(partition.items())
-
-
 def check_destination(path: Path | None, inputs: Iterable[str | Path | None]) -> None:
     """Fail before the work, not after it."""
     if path is None:
@@ -63,19 +56,6 @@ def check_destination(path: Path | None, inputs: Iterable[str | Path | None]) ->
         raise InputError(f"cannot write {path}: the folder {path.parent} is missing or read-only")
     if path.exists() and any(source and Path(source).exists() and path.samefile(source) for source in inputs):
         raise InputError(f"{path} is also an input; write to another file")
-
-
-def write_partition(path: Path, partition: Mapping[Hashable, int]) -> None:
-    """JSON or CSV if the suffix says so, else `label side` lines."""
-    suffix = path.suffix.lower()
-    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
-        if suffix == ".json":
-            json.dump(keyed_by_text(partition), file)
-            return
-        writer = csv.writer(file, delimiter={".csv": ",", ".tsv": "\t"}.get(suffix, " "), lineterminator="\n")
-        if suffix in (".csv", ".tsv"):
-            writer.writerow(["vertex", "side"])
-        writer.writerows((str(label), side) for label, side in partition.items())
 
 
 def write_figure(path: Path, figure: Any) -> None:

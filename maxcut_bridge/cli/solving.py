@@ -15,6 +15,7 @@ from typer import Argument, Option
 import maxcut_bridge
 from maxcut_bridge.cli import facts, options, output
 from maxcut_bridge.graph import Graph
+from maxcut_bridge.io.partitions import keyed_by_text, write_partition
 from maxcut_bridge.kernel import Kernel
 from maxcut_bridge.quadratic import Qubo
 from maxcut_bridge.qubo import QuboResult
@@ -65,11 +66,11 @@ def solve(
         answer = run(problem, backend, kernelize, executor=executor, **keywords)
     name = "sample" if isinstance(answer, QuboResult) else "partition"
     if as_json:
-        output.print_json(_details(answer) | {name: output.keyed_by_text(getattr(answer, name))})
+        output.print_json(_details(answer) | {name: keyed_by_text(getattr(answer, name))})
     else:
         output.print_facts(_description(answer))
     if destination:
-        output.write_partition(destination, getattr(answer, name))
+        write_partition(destination, getattr(answer, name))
     return output.ExitCode.INTERRUPTED if answer.stop_reason is StopReason.INTERRUPTED else output.ExitCode.DONE
 
 

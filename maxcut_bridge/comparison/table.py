@@ -1,10 +1,7 @@
 """What `compare` returns, and the forms it can take."""
 
-import csv
-import io
 import json
 import os
-import re
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, fields
 from pathlib import Path
@@ -14,17 +11,11 @@ from maxcut_bridge.comparison import display, notes
 from maxcut_bridge.comparison.analysis import Summary, summarise
 from maxcut_bridge.comparison.row import Row
 from maxcut_bridge.errors import InputError, MaxCutError
+from maxcut_bridge.io.sheets import NOT_TEXT, sheet_text
 from maxcut_bridge.runtime.files import replacing
 
 Destination = str | os.PathLike[str] | None
 _ROWS_AT_A_GLANCE = 40
-
-# What a spreadsheet would take for a formula, a number, a date or a truth value.
-_NOT_TEXT = re.compile(
-    r"\s*[-=+@].*|[\t\r].*|(?=.*\d)[-+\d\s.,:/%$e()]+|true|false"
-    r"|\d*[-/ ]?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[-/ ]?\d+",
-    re.IGNORECASE | re.DOTALL,
-)
 
 
 @dataclass(frozen=True, repr=False)
@@ -57,15 +48,10 @@ class Comparison:
 
     def to_csv(self, path: Destination = None) -> str:
         """Text that a spreadsheet would misread gets a leading apostrophe."""
-        text, context = io.StringIO(), {"machine": self.machine, "versions": self._versions_line()}
-        writer = csv.writer(text)
-        writer.writerow([*_record(Row("", "", False, 0, 0, 0)), *context])
-        for row in self.rows:
-            cells = (_record(row) | context).values()
-            writer.writerow(
-                f"'{cell}" if isinstance(cell, str) and _NOT_TEXT.fullmatch(cell) else cell for cell in cells
-            )
-        return _written(text.getvalue(), path)
+        context = {"machine": self.machine, "versions": self._versions_line()}
+        heading = [*_record(Row("", "", False, 0, 0, 0)), *context]
+        lines = ((_record(row) | context).values() for row in self.rows)
+        return _written(sheet_text([heading, *lines], ",", NOT_TEXT, "\r\n"), path)
 
     def to_json(self, path: Destination = None) -> str:
         content = {

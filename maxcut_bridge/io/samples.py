@@ -9,6 +9,8 @@ from typing import Any
 from maxcut_bridge.errors import InputError, one_line
 from maxcut_bridge.graph import Graph
 from maxcut_bridge.graph.reads import BIT_STRING, Reads, as_reads, is_counts
+from maxcut_bridge.graph.sides import as_sides
+from maxcut_bridge.io.partitions import read_partition
 from maxcut_bridge.io.text.lines import Row, Table, find_separator, is_wordy
 from maxcut_bridge.io.text.numerals import NUMERAL
 from maxcut_bridge.io.text.source import Content, Source, naming, read_content
@@ -26,6 +28,10 @@ def read_samples(path: Source, kernel: Graph, encoding: str | None = None, ancho
     """The reads in the file, as sides of the kernel's vertices. docs/annealers.md lists the forms."""
     content, n = read_content(path), kernel.n_vertices
     with naming(path):
+        if kernel.labels != range(n) and (sides := read_partition(content)):
+            names = list(map(str, kernel.labels))
+            if len(sides) == n and sides.keys() == set(names):
+                return Reads([as_sides(kernel, [sides[name] for name in names], "the kernel")])
         text = _text(content, encoding)
         start = _JSON_START.search(text)
         if start and text.count("\n", 0, start.start()) < _MAX_TITLES:
