@@ -1,11 +1,12 @@
 """What `solve` returns."""
 
+from collections import Counter
 from dataclasses import dataclass
 from enum import StrEnum
 
 from maxcut_bridge.graph.sides import Cut
 from maxcut_bridge.kernel import Kernel
-from maxcut_bridge.runtime.credit import GREEDY, TRIVIAL
+from maxcut_bridge.runtime.credit import GREEDY, RULES, TRIVIAL
 from maxcut_bridge.runtime.progress import Progress, relative_gap, shown
 
 # With decimals, "optimal" holds to this part of the optimum.
@@ -82,6 +83,22 @@ class Result(Cut):
     def gap(self) -> float:
         """(upper_bound - value) / upper_bound, and 0 once the cut is optimal."""
         return 0.0 if self.status is Status.OPTIMAL else relative_gap(self.value, self.upper_bound)
+
+    @property
+    def found_by(self) -> tuple[str, ...]:
+        """Who first reached the blocks' cuts. The name that answers for most edges comes first."""
+        return self._credited("found_by")
+
+    @property
+    def proved_by(self) -> tuple[str, ...]:
+        """Who proved the blocks' bounds, in the same order."""
+        return self._credited("proved_by")
+
+    def _credited(self, role: str) -> tuple[str, ...]:
+        edges: Counter[str] = Counter()
+        for block in self.blocks:
+            edges[getattr(block, role)] += block.n_edges
+        return tuple(name for name, _ in edges.most_common()) or (RULES,)
 
     def __repr__(self) -> str:
         return (

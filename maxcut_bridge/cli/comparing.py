@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
+from urllib.parse import quote
 
 from typer import Argument, Option
 
@@ -13,6 +14,7 @@ from maxcut_bridge.cli import options, output
 from maxcut_bridge.comparison import inputs
 from maxcut_bridge.comparison.table import Comparison, table_suffix
 from maxcut_bridge.errors import InputError
+from maxcut_bridge.io.partitions import write_partition
 
 
 @options.with_reading_flags
@@ -50,6 +52,9 @@ def compare(
     plots: Annotated[
         Path | None, Option(metavar="FOLDER", help="Write times.png, profile.png and history.png.")
     ] = None,
+    answers: Annotated[
+        Path | None, Option(metavar="FOLDER", help="Write each run's sides or values, a CSV file for each.")
+    ] = None,
     as_json: options.Json = False,
     quiet: options.Quiet = False,
 ) -> int:
@@ -58,7 +63,8 @@ def compare(
     After an interruption, the same command resumes. Example: maxcut-bridge compare *.mc -b highs,cpsat -o table.csv
     """
     output.check_destination(destination, [*files, checkpoint])
-    output.check_destination(plots and plots.with_name(f"{plots.name}.png"), [])
+    for folder in filter(None, (plots, answers)):
+        _check_folder(folder)
     interim = None
     if destination:
         table_suffix(destination)
@@ -83,10 +89,13 @@ def compare(
             checkpoint=checkpoint or interim,
             executor=executor,
             progress=output.shows_progress(quiet),
+            keep_answers=answers is not None,
         )
     if destination:
         table.save(destination)
     _print_table(table, as_json)
+    if answers:
+        _write_answers(table, answers)
     if plots and table.rows:
         _write_plots(table, plots)
     if table.interrupted:
@@ -114,13 +123,32 @@ def _print_table(table: Comparison, as_json: bool) -> None:
         print(table)
 
 
-def _write_plots(table: Comparison, folder: Path) -> None:
-    from maxcut_bridge.plots import command_figures
+def _check_folder(folder: Path) -> None:
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"cannot make the folder {folder}: a file has that name")
+    if not folder.exists():
+        output.check_destination(folder, [])
 
+
+def _make_folder(folder: Path) -> None:
     try:
         folder.mkdir(exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
+
+
+def _write_answers(table: Comparison, folder: Path) -> None:
+    _make_folder(folder)
+    for row in table.rows:
+        if row.answer is not None:
+            name = f"{row.instance}.{row.backend}.{'kernel' if row.kernelized else 'plain'}.{row.seed}.csv"
+            write_partition(folder / quote(name, safe=" ", errors="replace"), row.answer)
+
+
+def _write_plots(table: Comparison, folder: Path) -> None:
+    from maxcut_bridge.plots import command_figures
+
+    _make_folder(folder)
     for name, figure in command_figures(table).items():
         output.write_figure(folder / f"{name}.png", figure)
 

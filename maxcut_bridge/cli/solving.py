@@ -102,7 +102,7 @@ def _details(answer: Result | QuboResult) -> dict[str, Any]:
     own = ("value",) if isinstance(answer, Result) else ("energy", "lower_bound")
     return {
         **{name: getattr(answer, name) for name in (*own, "upper_bound", "gap", "status", "stop_reason")},
-        "backend": cut.backend,
+        **{name: getattr(cut, name) for name in ("backend", "found_by", "proved_by")},
         "read_as": facts.reading_details(problem),
         **facts.size_details(problem),
         "kernel": kernel or None,
@@ -132,5 +132,6 @@ def _description(answer: Result | QuboResult) -> dict[str, Any]:
         "kernel": kernel,
         "solved by": ", ".join(name + f" ({count} blocks)" * (count > 1) for name, count in solvers.items())
         or "no solver needed",
+        "credit": f"found by {', '.join(cut.found_by)}; bound by {', '.join(cut.proved_by)}",
         "seconds": f"{total:.3f} ({', '.join(f'{phase} {seconds:.3f}' for phase, seconds in phases.items())})",
     }

@@ -40,6 +40,7 @@ def compare(
     checkpoint: str | os.PathLike[str] | None = None,
     executor: Executor | None = None,
     progress: bool | Callable[[Row], object] = False,
+    keep_answers: bool = False,
 ) -> Comparison:
     """Run each backend on G, which is an instance, a list of them or {name: instance}.
 
@@ -49,6 +50,7 @@ def compare(
     `backends` is a list or {name: backend}. Each run has `time_limit` seconds and a process of its own. It is
     repeated with the seeds from `seed` on, or with each of `seeds`. Rows are added to the file `checkpoint` as
     they finish, and those already there are not run again. Ctrl-C returns the rows so far.
+    With `keep_answers`, each row has its partition or sample as `answer`.
     """
     limit, common = Clock(time_limit).limit, check_settings(None, threads, options)
     keywords = {"gap": 0.0 if gap is None else check_number("gap", gap), "threads": common.threads}
@@ -71,7 +73,11 @@ def compare(
         instance.planned_row(name, backend, mode, run_seed)
         for (name, instance), backend, (mode, run_seed) in product(instances.items(), solvers, variants)
     ]
-    done = {row.key: found for row in planned if journal and (found := journal.find(row, conditions(row)))}
+    stored = (journal.find(row, conditions(row)) for row in planned if journal)
+    done = {row.key: instances[row.instance].with_answer(row) for row in stored if row}
+    if keep_answers and (n_without := sum(row.answer is None for row in done.values())):
+        lack = f"{checkpoint} holds no answer for {n_without} of its runs; name another checkpoint to run them again"
+        warnings.warn(lack, RuntimeWarning, stacklevel=2)
     missing, clock = [row for row in planned if row.key not in done], Clock(None)
 
     def runs() -> Iterator[Run]:
@@ -84,16 +90,15 @@ def compare(
                     reduced = replace(reduced, kernel=kernel)
                 instance = reduced if row.kernelized else replace(reduced, kernel=None)
                 backend, own_options = solvers[row.backend]
-                yield Run(
-                    instance.with_kernel_sizes(row), instance, backend, limit, keywords | {"options": own_options}
-                )
+                own_keywords = keywords | {"options": own_options}
+                yield Run(instance.with_kernel_sizes(row), instance, backend, limit, own_keywords, keep_answers)
 
     with clock.catching_interrupt(), counting(progress, len(missing)) as report:
         for row in finished_rows(runs(), executor, clock):
-            done[row.key] = row
+            done[row.key] = instances[row.instance].with_answer(row)
             if journal:
                 journal.add(row, conditions(row))
-            report(row)
+            report(done[row.key])
 
     coefficients = {name: instance.coefficients for name, instance in instances.items()}
     rows = analysis.side_by_side([done[row.key] for row in planned if row.key in done], coefficients)

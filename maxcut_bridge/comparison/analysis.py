@@ -22,6 +22,9 @@ class Summary:
 
     In them, a run that gave no proof, or never reached the best value, counts as the time limit.
     `mean_gap_to_best` is over the runs that gave a value.
+
+    `solver_proved` counts the `solved` runs whose bound was the solver's own, and `solver_found` the runs that
+    `reached_best` with a cut of its own. Each is None if one of those runs did not record that.
     """
 
     backend: str
@@ -33,6 +36,8 @@ class Summary:
     reached_best: int = 0
     mean_gap_to_best: float | None = None
     mean_seconds_to_best: float | None = None
+    solver_proved: int | None = None
+    solver_found: int | None = None
 
     def __repr__(self) -> str:
         facts = {name: briefly(fact) if isinstance(fact, float) else fact for name, fact in vars(self).items()}
@@ -102,6 +107,10 @@ def _against_best(rows: list[Row], coefficients: NDArray[Any]) -> list[Row]:
     return list(judged.values())
 
 
+def _count(facts: list[bool | None]) -> int | None:
+    return None if None in facts else facts.count(True)
+
+
 def summarise(rows: Sequence[Row], time_limit: float | None) -> list[Summary]:
     groups = defaultdict(list)
     for row in rows:
@@ -123,6 +132,8 @@ def summarise(rows: Sequence[Row], time_limit: float | None) -> list[Summary]:
             reached_best=gaps.count(0),
             mean_gap_to_best=fmean(gaps) if gaps else None,
             mean_seconds_to_best=mean_time(row.seconds_to_best for row in group),
+            solver_proved=_count([row.solver_proved for row in group if row.solved]),
+            solver_found=_count([row.solver_found for row in group if row.gap_to_best == 0]),
         )
 
     return list(map(summary, groups.values()))

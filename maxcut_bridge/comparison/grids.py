@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 from maxcut_bridge.comparison.analysis import Summary
 from maxcut_bridge.comparison.row import Row
+from maxcut_bridge.runtime.credit import HELPERS
 
 # The heading comes first.
 Grid = list[list[str]]
@@ -20,10 +21,12 @@ def runs_grid(rows: Sequence[Row], with_seeds: bool) -> Grid:
         value: lambda row: _number(row.value),
         "bound": lambda row: _number(row.bound),
         "status": _status,
+        "found by": lambda row: _names(row.found_by) if row.value is not None else "",
+        "proved by": lambda row: _names(row.proved_by) if row.value is not None else "",
         "seconds": lambda row: _seconds(None if row.value is None else row.timings.total),
-        "speed-up": lambda row: "" if row.speedup is None else f"{row.speedup_kind or ''} {row.speedup:,.1f}x".strip(),
+        "speed-up": _speedup,
         "gap to best": lambda row: percent(row.gap_to_best),
-        "s to best": lambda row: _seconds(row.seconds_to_best),
+        "s to best": lambda row: _starred(_seconds(row.seconds_to_best), row.solver_found is False),
     }
     if all(row.speedup is None for row in rows):
         del columns["speed-up"]
@@ -34,14 +37,33 @@ def summary_grid(summary: Sequence[Summary]) -> Grid:
     columns: dict[str, Callable[[Summary], str]] = {
         "backend": lambda each: each.backend,
         "kernel": lambda each: "on" if each.kernelized else "off",
-        "solved": lambda each: f"{each.solved} of {each.runs}",
+        "solved": lambda each: _share(each.solved, each.runs, each.solver_proved),
         "errors": lambda each: str(each.errors),
         "mean s": lambda each: _seconds(each.mean_seconds),
-        "at best": lambda each: f"{each.reached_best} of {each.runs}",
+        "at best": lambda each: _share(each.reached_best, each.runs, each.solver_found),
         "mean gap": lambda each: percent(each.mean_gap_to_best),
         "mean s to best": lambda each: _seconds(each.mean_seconds_to_best),
     }
     return [list(columns), *([cell(each) for cell in columns.values()] for each in summary)]
+
+
+def _starred(cell: str, is_a_helpers: bool) -> str:
+    return f"{cell}*" if cell and is_a_helpers else cell
+
+
+def _names(names: Sequence[str] | None) -> str:
+    return ", ".join(_starred(name, name in HELPERS) for name in names or "?")
+
+
+def _share(count: int, runs: int, by_solver: int | None) -> str:
+    remark = "" if by_solver == count else " (?)" if by_solver is None else f" ({count - by_solver}*)"
+    return f"{count} of {runs}{remark}"
+
+
+def _speedup(row: Row) -> str:
+    if row.speedup is None:
+        return ""
+    return f"{row.speedup_kind or ''} {row.speedup:,.1f}x{' (noise)' * row.speedup_is_noise}".strip()
 
 
 def _number(value: int | float | None) -> str:

@@ -77,6 +77,14 @@ class Instance:
         row = replace(row, n_vertices=model.n_variables, n_edges=row.n_edges - n_fields)
         return replace(row, maximize=model.maximize, vartype=model.vartype, dialect=model.dialect)
 
+    def with_answer(self, row: Row) -> Row:
+        """Labels need not survive a worker or a checkpoint, so an answer travels as bits."""
+        if row.bits is None:
+            return row
+        sides = (np.frombuffer(row.bits.encode(), np.uint8) == ord("1")).astype(np.int8)
+        labels, values = (self.model.labels, self.model.values(sides)) if self.model else (self.graph.labels, sides)
+        return replace(row, answer=dict(zip(labels, values.tolist(), strict=True)))
+
     def with_kernel_sizes(self, row: Row) -> Row:
         if not (kernel := self.kernel):
             return row

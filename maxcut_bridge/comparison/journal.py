@@ -1,6 +1,7 @@
 """The checkpoint file: a line of JSON for the settings, then one for each finished run.
 
-Version 2 says whether its rules were all that there were. Its rows may lack the fields that version 1 lacked.
+Version 2 says whether its rules were all that there were. Version 3 adds credit and answers to the rows. A migrated
+file's rows may lack the fields that their own version lacked.
 """
 
 import json
@@ -18,7 +19,7 @@ from maxcut_bridge.runtime.files import replacing
 from maxcut_bridge.runtime.progress import Progress
 
 _FORMAT = "maxcut-bridge comparison"
-_VERSION = 2
+_VERSION = 3
 _ALL_RULES_OF_VERSION_1 = {
     *("clique", "three_path", "near_clique", "clique_edge", "twin_clique", "two_path", "signed_twin_pair"),
     *("twin_pair", "switched_clique", "dominating_edge", "pair", "triangle", "twin_merge", "shared_neighbours"),
@@ -66,7 +67,7 @@ class Journal:
         with suppress(ValueError, TypeError, KeyError, AttributeError, RecursionError):
             header = json.loads(line)
             rules = set(header["settings"]["rules"])
-            if header["format"] == _FORMAT and header["version"] in (1, _VERSION):
+            if header["format"] == _FORMAT and header["version"] in (1, 2, _VERSION):
                 has_all_rules = rules == _ALL_RULES_OF_VERSION_1 if header["version"] == 1 else header["all_rules"]
                 return header | {"all_rules": has_all_rules}
         raise InputError(f"{self.path} is not a checkpoint that this release can read; name another file")
@@ -89,6 +90,7 @@ class Journal:
         row = Row(
             **{"lower_bound": fields["value"]}
             | fields
+            | {role: tuple(fields[role]) for role in ("found_by", "proved_by") if fields.get(role)}
             | {
                 "warnings": tuple(fields.get("warnings", ())),
                 "status": fields["status"] and Status(fields["status"]),
@@ -97,6 +99,9 @@ class Journal:
                 "history": tuple(Progress(**moment) for moment in fields["history"]),
             }
         )
+        # A model's graph has a vertex more than the model has variables.
+        if row.bits is not None and (row.bits.strip("01") or len(row.bits) != row.n_vertices + bool(row.vartype)):
+            raise ValueError("the answer does not fit the instance")
         if not row.error:
             self._rows[row.key, entry["conditions"]] = row
 

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 
 from maxcut_bridge.comparison.row import Row
+from maxcut_bridge.runtime.credit import HELPERS
 
 _MAX_NAMES = 4
 
@@ -25,6 +26,20 @@ def models(rows: Sequence[Row]) -> list[str]:
             sense = "maximised" if row.maximize else "minimised"
             alike[f"{source}{row.vartype.lower()} variables, energy {sense}"].append(row.instance)
     return [f"{', '.join(dict.fromkeys(names))}: {reading}." for reading, names in alike.items()]
+
+
+def marks(rows: Sequence[Row]) -> list[str]:
+    """What the marks in the tables mean, of those that occur."""
+    names = {name for row in rows for name in (*(row.found_by or ()), *(row.proved_by or ()))}
+    helpers = "; ".join(f"{name} is {meaning}" for name, meaning in HELPERS.items() if name in names)
+    occurs = {
+        f"* marks work that was not the solver's: {helpers}.": bool(helpers),
+        "? marks a run whose checkpoint does not say who found its cut and proved its bound.": any(
+            row.value is not None and not row.found_by for row in rows
+        ),
+        "A speed-up is noise where the rules removed nothing.": any(row.speedup_is_noise for row in rows),
+    }
+    return [note for note, is_needed in occurs.items() if is_needed]
 
 
 def _once_each(rows: Sequence[Row], messages: Callable[[Row], Iterable[str]]) -> list[str]:

@@ -1,9 +1,11 @@
 """One run of a comparison."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Any
 
 from maxcut_bridge.result import Status, StopReason, Timings
+from maxcut_bridge.runtime.credit import HELPERS
 from maxcut_bridge.runtime.progress import Progress
 
 
@@ -18,6 +20,11 @@ class Row:
     and None if it never did.
 
     A model's row has a `vartype`, and its `value` is the energy. The two bounds enclose the optimum.
+
+    `found_by` and `proved_by` name who first reached the value and who proved the bound. Where blocks differ, they
+    list each name, by the edges that it answers for, most first. They are None if that was not recorded.
+
+    If answers are kept, `answer` is the partition or the sample, and `bits` the same as a cut in vertex order.
     """
 
     instance: str
@@ -47,6 +54,11 @@ class Row:
     vartype: str | None = None
     dialect: str | None = None
     warnings: tuple[str, ...] = ()
+    found_by: tuple[str, ...] | None = None
+    proved_by: tuple[str, ...] | None = None
+    n_blocks: int | None = None
+    bits: str | None = None
+    answer: dict[Hashable, int] | None = field(default=None, compare=False)
 
     @property
     def key(self) -> tuple[str, str, bool, int]:
@@ -60,6 +72,22 @@ class Row:
     def solved(self) -> bool:
         """Whether the run reached a proof, or the gap asked for."""
         return not self.error and self.stop_reason in (StopReason.PROVED, StopReason.GAP_REACHED)
+
+    @property
+    def solver_found(self) -> bool | None:
+        """Whether the solver found the cut, and not a helper. Among blocks, the first name decides."""
+        return self.found_by[0] not in HELPERS if self.found_by else None
+
+    @property
+    def solver_proved(self) -> bool | None:
+        """The same for the bound."""
+        return self.proved_by[0] not in HELPERS if self.proved_by else None
+
+    @property
+    def speedup_is_noise(self) -> bool:
+        """Whether both runs solved the same problem. Only a kernelized run splits it into blocks, which saves time."""
+        is_whole = (self.kernel_vertices, self.kernel_edges) == (self.n_vertices, self.n_edges)
+        return self.speedup is not None and is_whole and (self.n_blocks or 1) == 1
 
     @property
     def bound(self) -> int | float | None:
@@ -76,6 +104,8 @@ class Row:
             "status": self.status and self.status.value,
             "gap_to_best": briefly(self.gap_to_best or None),
             "seconds": None if self.value is None else briefly(self.timings.total),
+            "found_by": self.found_by,
+            "proved_by": self.proved_by,
             "error": self.error,
             "conflict": self.conflict,
         }

@@ -34,6 +34,7 @@ class Run:
     backend: Any
     time_limit: float
     keywords: dict[str, Any]
+    keeps_answer: bool = False
 
     @property
     def patience(self) -> float:
@@ -62,6 +63,7 @@ class Run:
             return self.failed(one_line(error))
         hangs = watch_for_hang and not wait_for_backends(self.patience)
         value, lower = (result.value,) * 2 if isinstance(result, Result) else (result.energy, result.lower_bound)
+        cut = result if isinstance(result, Result) else result.cut
         return replace(
             self.row,
             value=value,
@@ -72,6 +74,10 @@ class Run:
             timings=replace(result.timings, kernelize=reducing, total=result.timings.total + reducing),
             history=tuple(replace(moment, seconds=moment.seconds + reducing) for moment in result.history),
             error=_HANGS if hangs else None,
+            found_by=cut.found_by,
+            proved_by=cut.proved_by,
+            n_blocks=len(cut.blocks),
+            bits="".join(map(str, cut.assignment.tolist())) if self.keeps_answer else None,
         )
 
     def _solve(self, time_limit: float) -> Result | QuboResult:

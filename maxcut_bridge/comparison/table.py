@@ -11,6 +11,7 @@ from maxcut_bridge.comparison import display, notes
 from maxcut_bridge.comparison.analysis import Summary, summarise
 from maxcut_bridge.comparison.row import Row
 from maxcut_bridge.errors import InputError, MaxCutError
+from maxcut_bridge.io.partitions import keyed_by_text
 from maxcut_bridge.io.sheets import NOT_TEXT, sheet_text
 from maxcut_bridge.runtime.files import replacing
 
@@ -42,7 +43,7 @@ class Comparison:
             import pandas
         except ModuleNotFoundError:
             raise MaxCutError("to_pandas needs pandas; install it with pip") from None
-        frame = pandas.DataFrame(list(map(_record, self.rows)))
+        frame = pandas.DataFrame(self._records(dict))
         frame.attrs.update(machine=self.machine, versions=self.versions, settings=self.settings)
         return frame
 
@@ -61,9 +62,9 @@ class Comparison:
             "interrupted": self.interrupted,
             "conflicts": self.conflicts,
             "summary": list(map(asdict, self.summary)),
-            "rows": list(map(_record, self.rows)),
+            "rows": self._records(keyed_by_text),
         }
-        return _written(json.dumps(content, indent=1) + "\n", path)
+        return _written(json.dumps(content, indent=1, default=str) + "\n", path)
 
     def to_markdown(self, path: Destination = None) -> str:
         return _written(self._report().markdown(), path)
@@ -75,6 +76,11 @@ class Comparison:
         """Write the form that the suffix names: .csv, .json, .md or .html."""
         _WRITERS[table_suffix(path)](self, path)
 
+    def _records(self, as_answer: Callable[[Any], Any]) -> list[dict[str, Any]]:
+        if all(row.answer is None for row in self.rows):
+            return list(map(_record, self.rows))
+        return [_record(row) | {"answer": row.answer and as_answer(row.answer)} for row in self.rows]
+
     def _versions_line(self) -> str:
         return ", ".join(f"{name} {number}" for name, number in self.versions.items())
 
@@ -83,7 +89,7 @@ class Comparison:
         lines = ["Interrupted: some runs are missing."] * self.interrupted
         if len(shown) < len(self.rows):
             lines.append(f"These are the first {len(shown)} of {len(self.rows):,} runs; print() shows all.")
-        lines += notes.models(self.rows) + notes.errors(self.rows)
+        lines += notes.marks(self.rows) + notes.models(self.rows) + notes.errors(self.rows)
         lines += (f"Warning: {warning}" for warning in notes.warnings(self.rows))
         miss = "the longest run" if limit is None else "the limit"
         lines += [
@@ -121,11 +127,12 @@ def table_suffix(path: str | os.PathLike[str]) -> str:
 
 def _record(row: Row) -> dict[str, Any]:
     record: dict[str, Any] = {}
-    for name in (field.name for field in fields(row) if field.name != "history"):
+    names = [field.name for field in fields(row) if field.name not in ("history", "bits", "answer")]
+    for name in [*names, "solver_found", "solver_proved", "speedup_is_noise"]:
         value = getattr(row, name)
         if name == "timings":
             record |= {f"{phase}_seconds": seconds for phase, seconds in asdict(value).items()}
-        elif name == "warnings":
+        elif isinstance(value, tuple):
             record[name] = "; ".join(value) or None
         else:
             record[name] = str(value) if isinstance(value, str) else value

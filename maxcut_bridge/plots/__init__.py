@@ -13,15 +13,15 @@ __all__ = ["plot_cut", "plot_gaps", "plot_history", "plot_profile", "plot_times"
 
 
 def command_figures(table: Comparison) -> dict[str, Any]:
-    """What `--plots` writes, by file name. Panels side by side share one legend."""
+    """What `--plots` writes, by file name. The gaps share the legend of the times."""
     lanes = Lanes(table)
-    gaps, times = canvas.new_panels(2, lanes.height, len(lanes.styles) + 2, sharey=True)
-    *proof, best = canvas.new_panels(1 + any(row.solved for row in table.rows), 4, len(lanes.styles))
+    gaps, times = canvas.new_panels(2, lanes.height, len(lanes.styles) + 6, sharey=True)
+    *proof, best = canvas.new_panels(1 + any(row.solved for row in table.rows), 4, len(lanes.styles) + 4)
     plot_gaps(table, gaps)
+    gaps.get_legend().remove()
     if proof:
         plot_profile(table, proof[0], goal="proof")
-    for left in (gaps, *proof):
-        left.get_legend().remove()
+    best.figure.set_figwidth(8 * (1 + len(proof)))
     return {
         "times": plot_times(table, times),
         "profile": plot_profile(table, best, goal="best"),

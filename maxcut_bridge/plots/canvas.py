@@ -5,14 +5,16 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from maxcut_bridge.comparison.row import Row
 from maxcut_bridge.errors import MaxCutError
+from maxcut_bridge.runtime.credit import HELPERS
 
 try:
     from matplotlib import colormaps, pyplot, ticker
     from matplotlib.lines import Line2D
     from matplotlib.patches import Patch
-    from matplotlib.transforms import ScaledTranslation
 except ModuleNotFoundError as error:
     raise MaxCutError("plots need matplotlib; install it with 'pip install matplotlib'") from error
 
@@ -20,7 +22,7 @@ __all__ = ["Line2D", "Patch", "ticker"]
 
 Colour = tuple[float, float, float]
 _MARKERS = "osD^vP<X>p"
-_POINTS_PER_INCH = 72
+_MAX_MARKERS = 48
 _INCHES_PER_LEGEND_LINE = 0.22
 
 
@@ -28,6 +30,16 @@ _INCHES_PER_LEGEND_LINE = 0.22
 class Style:
     colour: Colour
     marker: str
+    dashes: str = "-"
+
+    def face(self, is_the_solvers: bool | None) -> Colour:
+        return self.colour if is_the_solvers else (1, 1, 1)
+
+    @property
+    def line(self) -> dict[str, Any]:
+        """For `ax.step`. A dashed line lies on top, since a solid one shows through it."""
+        look = {"color": self.colour, "linestyle": self.dashes, "marker": self.marker, "markevery": []}
+        return look | {"where": "post", "zorder": 2 if self.dashes == "-" else 2.1}
 
 
 def styles(names: Iterable[str]) -> dict[str, Style]:
@@ -40,14 +52,14 @@ def styles(names: Iterable[str]) -> dict[str, Style]:
 
 
 def method_styles(rows: Sequence[Row]) -> dict[str, Style]:
-    """A backend has a hue. Where it ran both ways, the run without the kernel is paler."""
+    """A backend has a hue. Where it ran both ways, the run without the kernel is paler, and dashed."""
     hues, ran_on_kernel = styles(row.backend for row in rows), {row.backend for row in rows if row.kernelized}
 
     def style(row: Row) -> Style:
         own = hues[row.backend]
         is_pale = not row.kernelized and row.backend in ran_on_kernel
         red, green, blue = ((1 + part) / 2 for part in own.colour)
-        return Style((red, green, blue), own.marker) if is_pale else own
+        return Style((red, green, blue), own.marker, "--") if is_pale else own
 
     return {row.method: style(row) for row in rows}
 
@@ -69,17 +81,37 @@ def add_legend(ax: Any, handles: Sequence[Any]) -> None:
         text.set_text(handle.get_label())
 
 
-def set_apart(ax: Any, groups: Sequence[Sequence[Any]]) -> None:
-    """Move each group of lines a line's width up and left of the one before, so that ties run side by side.
+def mark_lines(ax: Any, lines: Sequence[tuple[Any, Style, Sequence[bool]]]) -> None:
+    """Give each step line markers at places of its own along the log axis, so that lines that tie can all be seen.
 
-    The data stay as they are. With the groups in rising order, a line never passes one that ends above it.
+    With each line comes, for each of its points, whether that is the solver's work. Elsewhere markers are hollow.
     """
-    step = min(2.4, max(1.3, 16 / max(len(groups), 1)))
-    for i, lines in enumerate(groups):
-        shift = (i - (len(groups) - 1) / 2) * step / _POINTS_PER_INCH
-        for line in lines:
-            line.set_linewidth(0.8 * step)
-            line.set_transform(ax.transData + ScaledTranslation(-shift, shift, ax.figure.dpi_scale_trans))
+    per_line = max(2, min(6, _MAX_MARKERS // max(len(lines), 1)))
+    low, high = ax.get_xlim()
+    places = np.geomspace(low, high, per_line * len(lines) + 2)[1:-1]
+    for i, (line, style, is_own) in enumerate(lines):
+        x, y, own_places = np.asarray(line.get_xdata()), np.asarray(line.get_ydata()), places[i :: len(lines)]
+        own_places = own_places[(x[0] <= own_places) & (own_places < x[-1])]
+        steps = np.searchsorted(x, own_places, "right") - 1
+        faces = [style.face(is_own[step]) for step in steps]
+        size = line.get_markersize() ** 2
+        ax.scatter(own_places, y[steps], size, marker=style.marker, fc=faces, ec=[style.colour], zorder=2.5)
+
+
+def hollow_handles(names: Iterable[str | None], marker: str = "o") -> list[Any]:
+    """The legend's entry for the helpers among these names, if there are any. None was not recorded."""
+    present = set(names)
+    causes = [name for name in HELPERS if name in present] + ["not recorded"] * (None in present)
+    label = "\n  ".join(["hollow: not the solver's", *causes])
+    return [Line2D([], [], color="grey", marker=marker, mfc="white", linestyle="", label=label)] if causes else []
+
+
+def is_solver(name: str | None) -> bool:
+    return name is not None and name not in HELPERS
+
+
+def first(names: Sequence[str] | None) -> str | None:
+    return names[0] if names else None
 
 
 def plain_log_ticks(axis: Any) -> None:

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
-from operator import itemgetter
 from typing import Any
 
 from maxcut_bridge.comparison.row import Row, standing
@@ -14,7 +13,7 @@ from maxcut_bridge.plots.canvas import Line2D
 from maxcut_bridge.qubo.result import QuboResult
 from maxcut_bridge.result import Result, Status
 
-_STAR: dict[str, Any] = {"marker": "*", "linestyle": "", "markersize": 11, "mec": "black", "mew": 0.5, "zorder": 3}
+_STAR: dict[str, Any] = {"marker": "*", "linestyle": "", "markersize": 12, "zorder": 3}
 
 
 @dataclass(frozen=True)
@@ -28,6 +27,8 @@ class _Course:
     is_model: bool
     is_proved: bool
     seconds_to_best: float | None
+    finders: list[str | None]
+    provers: list[str | None]
 
 
 def plot_history(runs: Any, ax: Any = None, instance: str | None = None) -> Any:
@@ -45,36 +46,37 @@ def plot_history(runs: Any, ax: Any = None, instance: str | None = None) -> Any:
     courses = {name: course for name, run in named.items() if (course := _course(run)).seconds}
     if len({(course.is_model, course.maximize) for course in courses.values()}) > 1:
         raise InputError("these results differ in objective or sense, so they cannot share a plot")
-    ax = ax or canvas.new_axes(n_labels=len(named) + 2)
+    ax = ax or canvas.new_axes(n_labels=len(named) + 6)
     handles, drawn, has_bounds = [], [], False
     for name, style in ((name, styles[name]) for name in named):
         if name not in courses:
             handles.append(Line2D([], [], color=style.colour, label=f"{canvas.text(name)} (error)"))
             continue
-        course, look = courses[name], {"where": "post", "color": style.colour}
-        lines = ax.step(
-            course.seconds, course.values, marker=style.marker, ms=4, markevery=[-1], label=canvas.text(name), **look
-        )
-        handles.append(lines[0])
+        course = courses[name]
+        face = style.face(canvas.is_solver(course.finders[-1]))
+        look = style.line | {"markevery": [-1], "mfc": face, "label": canvas.text(name)}
+        (line,) = ax.step(course.seconds, course.values, **look)
+        handles.append(line)
+        drawn.append((line, style, course.finders))
         if course.seconds_to_best is not None:
-            lines += ax.plot(course.seconds_to_best, course.values[-1], color=style.colour, **_STAR)
+            ax.plot(course.seconds_to_best, course.values[-1], color=style.colour, mfc=face, **_STAR)
         # A heuristic's bound is far off and never moves, and would squeeze the values into a strip.
         if len(courses) == 1 or course.bounds[-1] != course.bounds[0] or course.is_proved:
-            lines += ax.step(course.seconds, course.bounds, ":", **look)
+            (line,) = ax.step(course.seconds, course.bounds, **style.line | {"linestyle": ":", "markersize": 4})
+            drawn.append((line, style, course.provers))
             has_bounds = True
-        drawn.append((course.values[-1], -(course.seconds_to_best or course.seconds[-1]), lines))
     is_model = any(_is_model(run) for run in named.values())
     ax.set(xscale="log", xlabel="seconds", ylabel="energy" if is_model else "cut", title=canvas.text(instance or ""))
     ax.margins(0.06, 0.1)
     ax.ticklabel_format(axis="y", useOffset=False)
     canvas.plain_log_ticks(ax.xaxis)
-    canvas.set_apart(ax, [lines for *_, lines in sorted(drawn, key=itemgetter(0, 1))])
+    canvas.mark_lines(ax, [(line, style, list(map(canvas.is_solver, names))) for line, style, names in drawn])
     if has_bounds:
         side = "upper" if all(course.maximize for course in courses.values()) else "lower"
         handles.append(Line2D([], [], color="grey", linestyle=":", label=f"{side} bound"))
     if any(course.seconds_to_best is not None for course in courses.values()):
-        handles.append(Line2D([], [], color="white", label="best reached", **_STAR))
-    canvas.add_legend(ax, handles)
+        handles.append(Line2D([], [], color="grey", label="best reached", **_STAR))
+    canvas.add_legend(ax, handles + canvas.hollow_handles(name for *_, names in drawn for name in names))
     return ax.figure
 
 
@@ -113,4 +115,6 @@ def _course(run: Result | QuboResult | Row) -> _Course:
         _is_model(run),
         run.status is Status.OPTIMAL,
         run.seconds_to_best if isinstance(run, Row) else None,
+        [moment.found_by for moment in moments],
+        [moment.proved_by for moment in moments],
     )

@@ -10,30 +10,37 @@ from maxcut_bridge.comparison.row import Row
 from maxcut_bridge.comparison.table import Comparison
 from maxcut_bridge.plots import canvas
 from maxcut_bridge.plots.canvas import Line2D, Patch, Style
+from maxcut_bridge.runtime.credit import HELPERS
 
 _BAND = 0.8
-_DIAMOND: dict[str, Any] = {"marker": "D", "linestyle": "", "markersize": 5, "color": "black", "mfc": "white"}
+_DIAMOND: dict[str, Any] = {"marker": "D", "linestyle": "", "markersize": 5, "color": "black"}
 
 
 def plot_times(table: Comparison, ax: Any = None) -> Any:
     """Each method's median run on each instance: its time, and when it reached the best value."""
     lanes = Lanes(table)
-    ax = ax or canvas.new_axes(lanes.height, len(lanes.styles) + 2)
-    times = []
+    ax = ax or canvas.new_axes(lanes.height, len(lanes.styles) + 6)
+    times, finders = [], []
     for place, style, runs in lanes.draw(ax):
         median = sorted(runs, key=lambda row: row.timings.total)[len(runs) // 2]
         hatch = None if median.solved else "///"
         ax.barh(place, median.timings.total, lanes.thickness, hatch=hatch, facecolor=style.colour)
         times.append(median.timings.total)
+        if median.solved and (prover := canvas.first(median.proved_by)) in HELPERS:
+            _write_beside(ax, f"proof: {prover}", median.timings.total, place)
         if median.seconds_to_best is not None:
-            ax.plot(median.seconds_to_best, place, **_DIAMOND)
+            ax.plot(median.seconds_to_best, place, mfc="black" if median.solver_found else "white", **_DIAMOND)
+            finders.append(canvas.first(median.found_by))
             times.append(median.seconds_to_best)
     times = [seconds for seconds in times if seconds > 0] or [1]
-    ax.set(xlim=(min(times) / 2, max(times) * 1.5), xscale="log", xlabel="seconds, whole call")
+    low, high = min(times) / 2, max(times) * 1.5
+    # Remarks beside the bars need room.
+    ax.set(xlim=(low, high * (high / low) ** (0.3 * bool(ax.texts))), xscale="log", xlabel="seconds, whole call")
     canvas.plain_log_ticks(ax.xaxis)
     handles: list[Any] = [Patch(color=style.colour, label=canvas.text(name)) for name, style in lanes.styles.items()]
     handles.append(Patch(facecolor="white", edgecolor="black", hatch="///", label="no proof"))
-    canvas.add_legend(ax, [*handles, Line2D([], [], label="best reached", **_DIAMOND)])
+    handles.append(Line2D([], [], label="best reached", **_DIAMOND))
+    canvas.add_legend(ax, handles + canvas.hollow_handles(finders, "D"))
     return ax.figure
 
 
@@ -52,13 +59,21 @@ def plot_gaps(table: Comparison, ax: Any = None) -> Any:
         # A gap of nothing has no bar.
         ax.plot(0, place, "s", color=style.colour, markersize=6, clip_on=False, zorder=3)
         label = percent(median) if median else "best" if not worst else "best in most runs"
-        ax.annotate(label, (worst, place), (7, 0), textcoords="offset points", va="center", fontsize="small")
+        finders = [canvas.first(row.found_by) or "" for row in runs]
+        if helpers := [name for name in finders if name in HELPERS]:
+            label += f" (cut: {', '.join(dict.fromkeys(helpers))}"
+            label += ")" if len(helpers) == len(runs) else f", in {len(helpers)} of {len(runs)})"
+        _write_beside(ax, label, worst, place)
         widest = max(widest, worst)
-    ax.set(xlim=(0, 1.25 * widest or 0.01), xlabel="gap to the best value found")
+    ax.set(xlim=(0, 1.6 * widest or 0.01), xlabel="gap to the best value found")
     ax.xaxis.set_major_locator(canvas.ticker.MaxNLocator(5))
     ax.xaxis.set_major_formatter(lambda gap, _: percent(gap))
     canvas.add_legend(ax, [Patch(color=style.colour, label=canvas.text(name)) for name, style in lanes.styles.items()])
     return ax.figure
+
+
+def _write_beside(ax: Any, text: str, x: float, y: float) -> None:
+    ax.annotate(text, (x, y), (7, 0), textcoords="offset points", va="center", fontsize="small")
 
 
 class Lanes:

@@ -4,7 +4,14 @@ from typing import NamedTuple
 
 RULES, GREEDY, INITIAL, TRIVIAL = "rules", "greedy", "initial", "trivial"
 #: What works before a backend's solver, or for it. Any other name is that of the solver, or of one of its methods.
-HELPERS = frozenset({RULES, GREEDY, INITIAL, TRIVIAL, "search start", "root LP"})
+HELPERS = {
+    RULES: "the reduction, which left nothing to solve",
+    GREEDY: "the cut that every run starts from",
+    INITIAL: "the caller's cut",
+    TRIVIAL: "the sum of the positive weights",
+    "search start": "maxcut-bridge's own annealing heuristic",
+    "root LP": "maxcut-bridge's own relaxation",
+}
 
 
 class Credit(NamedTuple):

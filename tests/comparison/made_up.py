@@ -9,15 +9,16 @@ from maxcut_bridge.result import Timings
 from maxcut_bridge.runtime.progress import Progress
 
 
-def made_row(backend, moments, instance="g", kernelized=False, seed=0, proved=False):
-    """`moments` are (seconds, value). With none, the run failed."""
+def made_row(backend, moments, instance="g", kernelized=False, seed=0, proved=False, helper=None):
+    """`moments` are (seconds, value). With none, the run failed. A `helper` did all the work."""
     known = instance, backend, kernelized, seed, 10, 20
     if not moments:
         return Row(*known, error="out of luck")
     seconds, value = moments[-1]
     loose = max(20, 2 * value)
-    history = [Progress(when, 10, cut, loose) for when, cut in moments]
-    history[-1] = Progress(seconds, 10, value, value if proved else loose)
+    credit = dict.fromkeys(("found_by", "proved_by"), helper or backend)
+    history = [Progress(when, 10, cut, loose, **credit) for when, cut in moments]
+    history[-1] = Progress(seconds, 10, value, value if proved else loose, **credit)
     return Row(
         *known,
         value=value,
@@ -27,6 +28,7 @@ def made_row(backend, moments, instance="g", kernelized=False, seed=0, proved=Fa
         stop_reason=StopReason.PROVED if proved else StopReason.HEURISTIC_FINISHED,
         timings=Timings(total=seconds),
         history=tuple(history),
+        **{role: (name,) for role, name in credit.items()},
     )
 
 

@@ -94,9 +94,10 @@ def test_a_run_s_warnings_reach_the_caller_and_survive_a_checkpoint(tmp_path):
 
 def test_rows_and_long_tables_print_briefly():
     table = made_table(*(made_row("m", [(1 / 3, 8)], instance=f"g{i}") for i in range(100)))
-    expected = "Row(instance='g0', method='m', seed=0, value=8, bound=20, status='feasible', seconds=0.333)"
+    expected = "Row(instance='g0', method='m', seed=0, value=8, bound=20, status='feasible', seconds=0.333, "
+    expected += "found_by=('m',), proved_by=('m',))"
     assert repr(table.rows[0]) == expected
-    assert "mean_seconds_to_best=0.333)" in repr(table.summary[0])
+    assert "mean_seconds_to_best=0.333," in repr(table.summary[0])
     assert "g99" in str(table)
     for glance in (repr(table), table._repr_html_()):
         assert "g99" not in glance

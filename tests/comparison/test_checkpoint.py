@@ -52,7 +52,7 @@ def test_an_unfinished_version_1_is_migrated_and_finished(released, monkeypatch)
     table, ran = resume(released)
     assert [row.key for row in ran] == [("decimal", "anneal", True, 0), ("decimal", "anneal", False, 0)]
     header, *lines = released.read_text().splitlines()
-    assert json.loads(header) == HEADER | {"version": 2, "all_rules": True}
+    assert json.loads(header) == HEADER | {"version": 3, "all_rules": True}
     assert lines[:-2] == kept[1:]
     add_rule(monkeypatch, "later still")
     again, ran = resume(released)
@@ -75,14 +75,14 @@ def test_a_new_checkpoint_outlives_its_rules_too(tmp_path, monkeypatch):
 def test_other_rules_are_refused(released, tmp_path):
     with pytest.raises(InputError, match="was made with rules="):
         resume(released, rules="paper")
-    for version in (1, 2):
+    for version in (1, 2, 3):
         some = HEADER | {"version": version, "settings": HEADER["settings"] | {"rules": list(catalog.PAPER_RULES)}}
         (path := tmp_path / "some.jsonl").write_text(json.dumps(some | {"all_rules": False}))
         with pytest.raises(InputError, match="was made with rules="):
             resume(path)
 
 
-@pytest.mark.parametrize("change", [{"version": 3}, {"settings": None}, {"settings": {"rules": [[]]}}, {"format": 1}])
+@pytest.mark.parametrize("change", [{"version": 4}, {"settings": None}, {"settings": {"rules": [[]]}}, {"format": 1}])
 def test_an_unknown_header_is_refused_and_kept(tmp_path, change):
     (path := tmp_path / "runs.jsonl").write_text(text := json.dumps(HEADER | change))
     with pytest.raises(InputError, match="not a checkpoint"):

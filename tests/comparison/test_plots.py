@@ -58,7 +58,31 @@ def test_no_line_hides_another(plot, n_backends):
     pixels = np.asarray(figure.canvas.buffer_rgba())[..., :3].astype(np.int16)
     for row in table.rows:
         colour = np.rint(255 * np.array(colours[row.method.replace("$", r"\$")])).astype(np.int16)
-        assert (np.abs(pixels - colour) <= 2).all(axis=-1).sum() > 400, row.method
+        assert (np.abs(pixels - colour) <= 2).all(axis=-1).sum() > 80, row.method
+
+
+@pytest.mark.parametrize(("plot", "heights"), [(plot_profile, {0, 1}), (plot_history, {5, 10, 20})])
+def test_tied_lines_and_their_markers_lie_on_their_true_values(plot, heights):
+    ax = plot(tied(3)).axes[0]
+    assert all(line.get_transform() == ax.transData for line in ax.lines)
+    markers = np.concatenate([each.get_offsets() for each in ax.collections])
+    assert {y for line in ax.lines for y in line.get_ydata()} | set(markers[:, 1]) == heights
+    assert len(set(markers[:, 0])) == len(markers) >= 12
+
+
+def test_a_helpers_work_is_hollow_and_named():
+    moments = [(1, 10), (9, 10)]
+    table = made_table(made_row("a", moments, proved=True), made_row("b", moments, proved=True, helper="root LP"))
+    for plot in (plot_profile, plot_history):
+        figure = plot(table)
+        marks = figure.axes[0].collections
+        assert [set((each.get_facecolor() == 1).all(axis=1)) for each in (marks[0], marks[-1])] == [{False}, {True}]
+        assert any("root LP" in label for label in legend_colours(figure))
+    assert {"a", "b (1 of 1 by a helper)"} <= legend_colours(plot_profile(table)).keys()
+    times = plot_times(table).axes[0]
+    assert [line.get_markerfacecolor() for line in times.lines] == ["black", "white"]
+    assert [text.get_text() for text in times.texts] == ["proof: root LP"]
+    assert [text.get_text() for text in plot_gaps(table).axes[0].texts] == ["best", "best (cut: root LP)"]
 
 
 def test_the_gap_and_the_time_to_the_best_are_drawn():
