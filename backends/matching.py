@@ -1,13 +1,14 @@
 """Minimum-weight matching among the faces of a drawing, by PyMatching."""
 
-import importlib
-
 from maxcut_backends.heuristics.local_search import LocalSearch
+from maxcut_backends.matchings import joins
 from maxcut_backends.matchings.faces import find_faces
 from maxcut_backends.matchings.matcher import Matcher
 from maxcut_bridge import Answer, Backend, Task
 
 _PATIENCE = 30
+# A matching gives nothing until it is done, so the rest of the time is kept for the search.
+_PROOF_SHARE = 0.9
 
 
 class MatchingBackend(Backend):
@@ -15,15 +16,15 @@ class MatchingBackend(Backend):
 
     def prepare(self) -> None:
         super().prepare()
-        importlib.import_module("pymatching")
+        joins.prepare()
 
     def solve(self, task: Task) -> Answer:
         with task.building():
             faces = find_faces(task.graph, task.should_stop)
         if faces:
             matcher = Matcher(task, faces)
-            matcher.prove()
-            matcher.improve(_PATIENCE)
+            matcher.prove(_PROOF_SHARE * task.time_left())
+            matcher.improve(_PATIENCE, _PROOF_SHARE * task.time_left() if task.has_proved_bound else 0)
         if not task.should_stop():
             # Where the faces miss much of the graph, a join is a poor guide to a cut.
             with task.crediting("search start"):

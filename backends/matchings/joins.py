@@ -1,6 +1,9 @@
 """The cheapest edges to flip so that every face is cut an even number of times, by PyMatching."""
 
+import importlib
+import math
 from collections.abc import Callable
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,45 +12,90 @@ from maxcut_bridge import Worker
 
 # PyMatching is exact on whole weights up to this, and rescales all of them if one is not.
 MAX_WEIGHT = 2**24 - 1
-# It holds the interpreter and cannot be stopped, so a matching that may take a second runs in a child process.
-_MAX_EDGES_IN_PROCESS = 200_000
-# Held edges can force a long wall, which on a larger graph than this sometimes takes a hundred times as long.
-_MAX_HELD_EDGES_IN_PROCESS = 8_000
+# It doubles the weights, and keeps a region's radius in an int32. If that overflows, it never returns.
+_MAX_RADIUS = 2**30 - 2**25
+# It holds the interpreter and cannot be stopped. Rings, tubes and tori take up to 25 ns for each unit of `_most_work`.
+_MAX_WORK_IN_PROCESS = 3e7
 _MIN_BOUNDARY_LENGTH = 32
 
 
-def cheapest_join(
-    beside: NDArray[np.int32],
-    odd: NDArray[np.uint8],
-    cost: NDArray[np.int64],
-    should_stop: Callable[[], bool],
-    has_held_edges: bool = False,
-) -> NDArray[np.bool_]:
-    """The edges to flip, of those that lie in faces. Raises `TimeoutError` if told to stop."""
-    if should_stop():
-        raise TimeoutError
-    is_flipped, usable = np.zeros(len(beside), bool), beside[:, 0] >= 0
-    if not odd.any():
+def prepare() -> None:
+    """Import PyMatching here, and in a worker that then waits for the first large matching."""
+    _import_libraries()
+    with Worker.borrow() as worker:
+        worker.call(_import_libraries)
+
+
+def _import_libraries() -> None:
+    for name in ("pymatching", "scipy.sparse.csgraph"):
+        importlib.import_module(name)
+
+
+class Joins:
+    """The sets of edges that meet just the `odd` faces an odd number of times.
+
+    `beside` holds each edge's two faces, or -1 for one that is never flipped.
+    """
+
+    def __init__(self, beside: NDArray[np.int32], odd: NDArray[np.uint8]) -> None:
+        self.usable, self.odd = beside[:, 0] >= 0, odd
+        self.beside = beside[self.usable]
+        lengths = np.bincount(self.beside.ravel(), minlength=len(odd))
+        longest = int(lengths.max(initial=0))
+        # The other faces settle the parity of any one. Leaving one out makes it a boundary, at which the search for
+        # partners ends. That is many times faster if the face is long, and as much slower if it is short.
+        self.boundary = int(lengths.argmax()) if longest >= _MIN_BOUNDARY_LENGTH else None
+        # Each odd face may search all edges, and each step beside a long face reads the whole of that again.
+        self._most_work = len(self.beside) * (int(np.count_nonzero(odd)) + 300) * (1 + longest / 100)
+
+    def headroom(self, cost: NDArray[np.int64]) -> Fraction:
+        """The largest factor for these costs under which they can be matched, even if they are then rounded up."""
+        cost = cost[self.usable]
+        room, for_paths = Fraction(MAX_WEIGHT, int(cost.max(initial=1))), _MAX_RADIUS - 2 * len(self.odd)
+        if not self.odd.any() or room * int(cost.sum()) <= for_paths:
+            return room
+        return min(room, Fraction(for_paths, max(self._largest_radius(cost), 1)))
+
+    def _largest_radius(self, cost: NDArray[np.int64]) -> int:
+        """A region grows round an odd face, and never past the boundary or an odd face outside its blossom."""
+        from scipy.sparse import csgraph, csr_matrix
+
+        # Parallel edges stay apart only in a matrix that is built row by row.
+        n, order = len(self.odd), np.argsort(self.beside[:, 0], kind="stable")
+        starts = np.r_[0, np.cumsum(np.bincount(self.beside[:, 0], minlength=n))]
+        dual = csr_matrix((cost[order].astype(np.float64), self.beside[order, 1], starts), (n, n))
+        _, parts = csgraph.connected_components(dual, directed=False)
+        roots = np.unique(parts, return_index=True)[1]
+        factors = np.full(len(roots), 2)
+        if self.boundary is not None:
+            roots[parts[self.boundary]], factors[parts[self.boundary]] = self.boundary, 1
+        distances = csgraph.dijkstra(dual, directed=False, indices=roots, min_only=True)
+        return math.ceil((distances * factors[parts])[self.odd > 0].max() * (1 + 1e-6))
+
+    def cheapest(self, cost: NDArray[np.int64], should_stop: Callable[[], bool]) -> NDArray[np.bool_]:
+        """The edges to flip, for costs within the `headroom`. Raises `TimeoutError` if told to stop."""
+        if should_stop():
+            raise TimeoutError
+        is_flipped = np.zeros(len(self.usable), bool)
+        if not self.odd.any():
+            return is_flipped
+        arguments = self.beside, self.odd, cost[self.usable], self.boundary
+        if self._most_work <= _MAX_WORK_IN_PROCESS:
+            is_flipped[self.usable] = _match(*arguments)
+        else:
+            with Worker.borrow() as worker:
+                is_flipped[self.usable] = worker.call(_match, *arguments, should_stop=should_stop)
         return is_flipped
-    if len(beside) <= (_MAX_HELD_EDGES_IN_PROCESS if has_held_edges else _MAX_EDGES_IN_PROCESS):
-        is_flipped[usable] = _match(beside[usable], odd, cost[usable])
-    else:
-        with Worker.borrow() as worker:
-            is_flipped[usable] = worker.call(_match, beside[usable], odd, cost[usable], should_stop=should_stop)
-    return is_flipped
 
 
-def _match(beside: NDArray[np.int32], odd: NDArray[np.uint8], cost: NDArray[np.int64]) -> NDArray[np.uint8]:
+def _match(
+    beside: NDArray[np.int32], odd: NDArray[np.uint8], cost: NDArray[np.int64], boundary: int | None
+) -> NDArray[np.uint8]:
     from pymatching import Matching
     from scipy import sparse
 
     assert cost.min() >= 0 and cost.max() <= MAX_WEIGHT
-    m = len(beside)
+    m, kept = len(beside), np.arange(len(odd)) != boundary
     checks = sparse.csc_matrix((np.ones(2 * m, np.uint8), beside.ravel(), np.arange(0, 2 * m + 1, 2)), (len(odd), m))
-    # The other faces settle the parity of any one. Leaving one out makes it a boundary, at which the search for
-    # partners ends. That is many times faster if the face is long, and as much slower if it is short and hard to find.
-    lengths = np.bincount(beside.ravel(), minlength=len(odd))
-    kept = np.ones(len(odd), bool)
-    kept[lengths.argmax()] = lengths.max() < _MIN_BOUNDARY_LENGTH
     keywords = {"merge_strategy": "smallest-weight", "use_virtual_boundary_node": True}
     return Matching.from_check_matrix(checks[kept], cost.astype(np.float64), **keywords).decode(odd[kept])

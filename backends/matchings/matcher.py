@@ -7,6 +7,7 @@ their weight, so the cheapest such join bounds it. If the join is a cut, it is a
 import itertools
 import math
 import time
+from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
@@ -14,12 +15,14 @@ from numpy.typing import NDArray
 
 from maxcut_backends.heuristics.forest import follow_edges
 from maxcut_backends.matchings.faces import Faces
-from maxcut_backends.matchings.joins import MAX_WEIGHT, cheapest_join
+from maxcut_backends.matchings.joins import MAX_WEIGHT, Joins
 from maxcut_backends.matchings.patches import mark_odd_cycles
 from maxcut_bridge import Task
 
 # Weights this many times the heaviest in a join are capped, which leaves more digits for the others.
 _CAP_FACTOR = 16
+# A step this many times the largest remainder is rarely outweighed by them.
+_STEP_PER_REMAINDER = 256
 _N_TIE_BREAKS = 256
 _N_FIRST_TIE_BREAKS = 15
 # A held matching that takes longer than this, with its worker's start, is given up for another.
@@ -30,47 +33,74 @@ class Matcher:
     def __init__(self, task: Task, faces: Faces) -> None:
         self.task, self.faces, graph = task, faces, task.graph
         self.preferred, self.cost = graph.weights > 0, np.abs(graph.weights)
+        self.joins = Joins(faces.beside, faces.odd(self.preferred))
         self.cap = int(self.cost.max(initial=1))
         self.order = np.argsort(~faces.is_watched, kind="stable")
         self.rng = np.random.default_rng(task.seed)
+        self._deadline = math.inf
 
-    def prove(self) -> None:
-        """Capping and rounding down only lower a join's cost, so the bound holds for any weights."""
+    def prove(self, seconds: float = math.inf) -> None:
+        """Bound the cut, or give up after this long."""
+        self._deadline = time.perf_counter() + seconds
         task, ideal = self.task, int(self.cost[self.preferred].sum())
         with suppress(TimeoutError):
             while True:
-                capped, unit = np.minimum(self.cost, self.cap), -(-self.cap // MAX_WEIGHT)
-                rounded = capped // unit
-                join = self._join(self._untied(rounded))
-                task.prove(ideal - unit * int(rounded[join].sum()))
-                if unit > 1:
-                    # With this join's edges rounded up and all others down, no rival looks worse than it is.
-                    rounded[join] = -(-capped[join] // unit)
-                    lead = int(rounded[join].sum()) - int(rounded[self._join(rounded)].sum())
-                    task.prove(ideal - int(capped[join].sum()) + unit * lead)
+                capped = np.minimum(self.cost, self.cap)
+                join, least = self._bound(capped, lambda least: task.prove(ideal - least))
                 lower_cap = max(_CAP_FACTOR * int(self.cost[join].max(initial=0)), MAX_WEIGHT)
                 if 2 * lower_cap > self.cap:
-                    return
+                    break
                 self.cap = lower_cap
+            if least < int(capped[join].sum()):
+                self._prove_near_ties(capped, ideal)
+
+    def _bound(self, cost: NDArray[np.int64], report: Callable[[int], None]) -> tuple[NDArray[np.bool_], int]:
+        """A cheap join, and what every join costs at least. Rounding down only lowers a cost, so that holds for any."""
+        unit = math.ceil(1 / self.joins.headroom(cost))
+        rounded = cost // unit
+        join = self._join(self._untied(rounded))
+        report(least := unit * int(rounded[join].sum()))
+        if least < int(cost[join].sum()):
+            # With this join's edges rounded up and all others down, no rival looks worse than it is.
+            rounded[join] = -(-cost[join] // unit)
+            lead = int(rounded[join].sum()) - int(rounded[self._join(rounded)].sum())
+            report(least := max(least, int(cost[join].sum()) - unit * lead))
+        return join, least
+
+    def _prove_near_ties(self, cost: NDArray[np.int64], ideal: int) -> None:
+        """Where costs are near multiples of a large step, shorten the step until the remainders survive rounding.
+
+        The costs are the shortened ones plus what each step lost, and no join beats the cheapest for either part.
+        """
+        step, counts, remainders = _near_multiples(cost)
+        if (lost := step - _STEP_PER_REMAINDER * max(int(np.abs(remainders).max()), 1)) > 0:
+            _, fewest = self._bound(counts, lambda _: None)
+            self._bound(cost - lost * counts, lambda least: self.task.prove(ideal - lost * fewest - least))
 
     def _untied(self, cost: NDArray[np.int64]) -> NDArray[np.int64]:
         """Ties can slow the matching tenfold. All these tie-breaks together weigh less than one unit."""
-        n_levels = min(MAX_WEIGHT // (int(cost.max(initial=0)) + 1) // max(len(cost), 1), _N_TIE_BREAKS)
+        has_room = len(cost) * (int(cost.max(initial=0)) + 1) < MAX_WEIGHT
+        n_levels = min(int(self.joins.headroom(cost + 1) / max(len(cost), 1)), _N_TIE_BREAKS) if has_room else 0
         return cost * n_levels * len(cost) + self.rng.integers(n_levels, size=len(cost)) if n_levels else cost
 
     def improve(self, patience: int, seconds: float = math.inf) -> None:
-        """Look for better cuts, until holding has failed this many times in a row.
+        """Look for better cuts, until holding has failed this many times in a row, or for this long.
 
         On a torus a new tie-break is quick, and gives a cut about one time in five if any cheapest join is one.
         """
-        task, n_idle, deadline = self.task, 0, time.perf_counter() + seconds
-        scaled = (np.minimum(self.cost, self.cap) / self.cap * (MAX_WEIGHT - _N_TIE_BREAKS)).astype(np.int64)
+        self._deadline = time.perf_counter() + seconds
+        if self._should_stop():
+            return
+        task, n_idle = self.task, 0
+        scaled = (np.minimum(self.cost, self.cap) / self.cap * MAX_WEIGHT).astype(np.int64)
+        headroom = float(self.joins.headroom(scaled + _N_TIE_BREAKS))
+        scaled, n_levels = (scaled * headroom).astype(np.int64), math.ceil(_N_TIE_BREAKS * headroom)
         has_ties = self.faces.n_unwatched <= 2 and len(np.unique(scaled)) <= _N_TIE_BREAKS
         is_afresh = True
         for attempt in itertools.count():
-            if n_idle >= patience or task.should_stop() or time.perf_counter() >= deadline:
+            if n_idle >= patience or self._should_stop():
                 return
-            before, cost = task.value, scaled + self.rng.integers(_N_TIE_BREAKS, size=len(scaled))
+            before, cost = task.value, scaled + self.rng.integers(n_levels, size=len(scaled))
             if has_ties and (attempt < _N_FIRST_TIE_BREAKS or attempt % 3):
                 with suppress(TimeoutError):
                     self._join(cost)
@@ -91,7 +121,7 @@ class Matcher:
         most, allowed = 0.25 * self.faces.n_unwatched, _START_SECONDS + _HELD_SECONDS_PER_EDGE * graph.n_edges
 
         def should_stop() -> bool:
-            return self.task.should_stop() or time.perf_counter() >= began + allowed
+            return self._should_stop() or time.perf_counter() >= began + allowed
 
         while True:
             earlier, root = np.flatnonzero(is_held), int(self.rng.integers(graph.n_vertices))
@@ -101,13 +131,31 @@ class Matcher:
             if is_afresh:
                 sides = follow_edges(graph, np.r_[earlier, self.rng.permutation(np.flatnonzero(is_held))], is_cut)
             start = np.where(is_held, sides[graph.u] != sides[graph.v], self.preferred)
-            beside = np.where(is_held[:, None], -1, self.faces.beside)
+            joins = Joins(np.where(is_held[:, None], -1, self.faces.beside), self.faces.odd(start))
             began = time.perf_counter()
-            is_cut = start ^ cheapest_join(beside, self.faces.odd(start), cost, should_stop, has_held_edges=True)
+            # Paths round the held edges are longer.
+            is_cut = start ^ joins.cheapest((cost * min(float(joins.headroom(cost)), 1)).astype(np.int64), should_stop)
             self.task.offer(follow_edges(graph, self.order, is_cut))
             most *= 2
 
     def _join(self, cost: NDArray[np.int64]) -> NDArray[np.bool_]:
-        join = cheapest_join(self.faces.beside, self.faces.odd(self.preferred), cost, self.task.should_stop)
+        join = self.joins.cheapest(cost, self._should_stop)
         self.task.offer(follow_edges(self.task.graph, self.order, self.preferred ^ join))
         return join
+
+    def _should_stop(self) -> bool:
+        return self.task.should_stop() or time.perf_counter() >= self._deadline
+
+
+def _near_multiples(cost: NDArray[np.int64]) -> tuple[int, NDArray[np.int64], NDArray[np.int64]]:
+    """(step, counts, remainders) with cost = step * counts + remainders, by Euclid's algorithm on all at once.
+
+    It ends at the first step that dwarfs the remainders, or else at a common divisor.
+    """
+    step = int(cost.max())
+    while True:
+        counts = (cost + step // 2) // step
+        remainders = cost - step * counts
+        if 2 * _STEP_PER_REMAINDER * (largest := int(np.abs(remainders).max())) < step:
+            return step, counts, remainders
+        step = largest

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from graphs import PALETTES, brute_force, random_graph
 from scipy.spatial import Delaunay
-from solvers import Scripted
+from solvers import Scripted, exact_maximum, run_task
 
 from maxcut_backends.matchings import joins
 from maxcut_backends.matchings.faces import find_faces
@@ -97,7 +97,7 @@ def test_small_planar_graphs_are_proved():
         assert (result.value, result.status) == (brute_force(graph), "optimal")
 
 
-@pytest.mark.parametrize("kind", ["near the limit", "heavy", "decimal", "penalties"])
+@pytest.mark.parametrize("kind", ["near the limit", "heavy", "decimal", "penalties", "near ties", "near multiples"])
 def test_weights_past_the_matchings_precision_are_proved_too(kind):
     for seed in range(8):
         rng = np.random.default_rng(seed)
@@ -106,6 +106,8 @@ def test_weights_past_the_matchings_precision_are_proved_too(kind):
             "heavy": rng.integers(-(2**45), 2**45, 500),
             "decimal": rng.normal(size=500),
             "penalties": np.r_[rng.integers(-99, 99, 30), 10**14],
+            "near ties": rng.choice([-1, 1], 500) * (2**30 + rng.integers(10, size=500)),
+            "near multiples": rng.choice([-7, -3, 0, 5, 7], 500) * 10**13 + rng.integers(-999, 999, 500),
         }[kind].tolist()
         graph = weighted(nx.grid_2d_graph(9, 20), seed, palette)
         result = solve(graph, Scripted(only_matching), kernelize=False)
@@ -114,7 +116,7 @@ def test_weights_past_the_matchings_precision_are_proved_too(kind):
 
 
 @pytest.mark.parametrize("palette", [(1, -1), range(-50, 50), (2**50, 2**50 + 1, 3 - 2**50, 7), (0.1, 1 / 3, -1e9)])
-@pytest.mark.filterwarnings("ignore:.*coefficients")
+@pytest.mark.filterwarnings("ignore:.*range from")
 def test_the_bound_holds_on_tori_and_on_graphs_that_are_neither(palette):
     for seed in range(18):
         shape = [torus(5, 8), with_chords(planar(50, seed), 4, seed), planar(40, seed)][seed % 3]
@@ -127,6 +129,25 @@ def test_the_bound_holds_on_tori_and_on_graphs_that_are_neither(palette):
         assert solve(graph, "matching", kernelize=False).upper_bound >= brute_force(graph) - 1e-5
 
 
+def test_near_ties_never_give_a_wrong_bound():
+    for seed in range(150):
+        rng = np.random.default_rng(seed)
+        step, spread = int(2 ** rng.uniform(20, 50)), int(2 ** rng.uniform(0, 30))
+        palette = (rng.integers(-4, 5, 50) * step + rng.integers(-spread, spread + 1, 50)).tolist()
+        graph = weighted([planar(12, seed), torus(3, 4)][seed % 2], seed, palette)
+        assert run_task(graph, only_matching).bound >= exact_maximum(graph)
+
+
+@pytest.mark.parametrize("boundary_length", [0, 10**6])
+def test_headroom_keeps_distant_odd_faces_within_an_int32(monkeypatch, boundary_length):
+    monkeypatch.setattr(joins, "_MIN_BOUNDARY_LENGTH", boundary_length)
+    # Two rows of faces, 1,000 edges long and doubled, whose ends are odd.
+    row = np.tile(np.c_[:1000, 1:1001], (2, 1)).astype(np.int32)
+    odd = np.tile(np.r_[1, [0] * 999, 1], 2).astype(np.uint8)
+    cost = np.tile(np.repeat([3, 50], 1000), 2)
+    assert 2**28 < joins.Joins(np.r_[row, row + 1001], odd).headroom(cost) * 3000 < 2**30
+
+
 def test_holding_odd_cycles_finds_the_best_cut_of_a_torus():
     results = [
         (solve(graph, Scripted(only_matching), kernelize=False), solve(graph, "tree").value)
@@ -137,7 +158,7 @@ def test_holding_odd_cycles_finds_the_best_cut_of_a_torus():
 
 
 def test_a_large_matching_runs_in_a_child_process(monkeypatch):
-    monkeypatch.setattr(joins, "_MAX_EDGES_IN_PROCESS", 0)
+    monkeypatch.setattr(joins, "_MAX_WORK_IN_PROCESS", 0)
     graph = weighted(planar(60, 0), 0)
     result = solve(graph, "matching", kernelize=False)
     assert (result.value, result.status) == (solve(graph, "tree").value, "optimal")
