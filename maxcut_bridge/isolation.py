@@ -6,17 +6,17 @@ Requests and replies are pickled over the child's own pipes; no file is ever unp
 import atexit
 import os
 import pickle
-import queue
+import shutil
 import signal
 import subprocess
 import sys
 import tempfile
-import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
+from weakref import WeakSet
 
 import cloudpickle
 
@@ -24,23 +24,42 @@ from maxcut_bridge.errors import BackendError, MaxCutError, one_line
 
 _POLL_SECONDS = 0.02
 _START = "import sys; sys.path[:] = sys.argv[1:]; from maxcut_bridge.isolation import _serve; _serve()"
+# A solver must not outlive its caller, and one that holds the interpreter would starve a thread that watched for that.
+# So a bare Python waits beside it for the end of a pipe that only the caller holds.
+_GUARD = """
+import os, signal, sys
+os.read(0, 1)
+try:
+    os.killpg(int(sys.argv[1]), signal.SIGKILL) if hasattr(os, "killpg") else os.kill(int(sys.argv[1]), signal.SIGTERM)
+finally:
+    import shutil
+    shutil.rmtree(sys.argv[2], ignore_errors=True)
+"""
+
+
+def _start(*arguments: object, **keywords: Any) -> "subprocess.Popen[bytes]":
+    """Python in a group of its own: Ctrl-C does not reach it, and one signal ends it with all that it started."""
+    return subprocess.Popen(
+        [sys.executable, *map(str, arguments)],
+        stdin=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        start_new_session=os.name == "posix",
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        **keywords,
+    )
 
 
 class Worker:
     """A child process, which `Worker.borrow()` lends."""
 
     def __init__(self) -> None:
-        self._folder = tempfile.TemporaryDirectory(prefix="maxcut-bridge-", ignore_cleanup_errors=True)
-        self._surroundings = _surroundings()
-        self._process = subprocess.Popen(
-            [sys.executable, "-c", _START, *map(str, sys.path)],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env=os.environ | {"TMPDIR": self._folder.name},
-            # A group of its own: Ctrl-C does not reach it, and one signal ends it with its solver.
-            start_new_session=True,
+        self._folder, self._surroundings = tempfile.mkdtemp(prefix="maxcut-bridge-"), _surroundings()
+        environment = os.environ | {"TMPDIR": self._folder}
+        self._process = _start("-c", _START, *sys.path, stdout=subprocess.PIPE, env=environment)
+        self._guard = _start(
+            "-I", "-S", "-c", _GUARD, self._process.pid, self._folder, stdout=subprocess.DEVNULL, bufsize=0
         )
+        _guarded.add(self._guard)
 
     @classmethod
     @contextmanager
@@ -86,6 +105,9 @@ class Worker:
         return pickle.load(self._process.stdout)
 
     def _kill(self) -> None:
+        # The guard goes first, since the number of a process that has been waited for may pass to another.
+        with self._guard:
+            self._guard.kill()
         if hasattr(os, "killpg") and self._process.returncode is None:
             with suppress(OSError):
                 os.killpg(self._process.pid, signal.SIGKILL)
@@ -95,10 +117,22 @@ class Worker:
     def close(self) -> None:
         with suppress(OSError), self._process:
             self._kill()
-        self._folder.cleanup()
+        shutil.rmtree(self._folder, ignore_errors=True)
 
 
 _idle: list[Worker] = []
+_guarded: "WeakSet[subprocess.Popen[bytes]]" = WeakSet()
+
+
+def _release_guards() -> None:
+    """A forked copy of the caller would keep the guards' pipes open after the caller has gone."""
+    for guard in _guarded:
+        assert guard.stdin
+        guard.stdin.close()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_release_guards)
 
 
 def _surroundings() -> tuple[Any, ...]:
@@ -127,22 +161,10 @@ def _serve() -> None:
     incoming, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
-    requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-
-    def listen() -> None:
-        try:
-            while True:
-                requests.put(pickle.load(incoming))
-        finally:
-            # The parent has gone, and a solver must not outlive it.
-            if hasattr(os, "killpg"):
-                os.killpg(os.getpid(), signal.SIGKILL)
-            os._exit(0)
-
-    threading.Thread(target=listen, daemon=True).start()
     while True:
+        request = pickle.load(incoming)
         try:
-            function, arguments = pickle.loads(requests.get())
+            function, arguments = pickle.loads(request)
             reply = cloudpickle.dumps(function(*arguments))
         except BaseException as error:
             reply = cloudpickle.dumps(error if isinstance(error, MaxCutError) else BackendError(one_line(error)))

@@ -2,6 +2,7 @@
 
 import importlib.util
 import math
+import multiprocessing
 import os
 import shutil
 import time
@@ -11,7 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from maxcut_bridge import Answer, Backend, Graph, Task
+from maxcut_bridge import Answer, Backend, Graph, Task, solve
 from maxcut_bridge.backend import Settings
 
 
@@ -34,6 +35,7 @@ GLPK = _needing("pyomo:glpk", shutil.which("glpsol"))
 SCIP = _needing("pyomo:scip", importlib.util.find_spec("pyscipopt"))
 MODELS = ["highs", "cpsat", CBC, GLPK, SCIP]
 GENERAL = ["auto", *MODELS, "anneal", "tabu", "search", "sdp", "matching"]
+START_METHODS = [method for method in ("fork", "spawn") if method in multiprocessing.get_all_start_methods()]
 WIDE_KINDS = ["nearly equal", "penalties", "one penalty", "every size", "random"]
 
 
@@ -57,6 +59,14 @@ def wide_graph(kind, n, bits, seed):
 def exact_maximum(graph):
     cuts = np.arange(2 ** (graph.n_vertices - 1))[:, None]
     return int((((cuts >> graph.u ^ cuts >> graph.v) & 1) @ graph.weights).max())
+
+
+def wait_until(condition, seconds=60):
+    """Generous, so that a slow machine passes and only a hang fails."""
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
 
 
 def run_task(graph, action, **settings):
@@ -101,6 +111,26 @@ class Spinning(Backend):
 
     def solve(self, task):
         sum(range(10**15))
+
+
+class Lingering(Backend):
+    """Offers the best cut and waits to be stopped. It leaves files in `folder` as it starts and as it stops.
+
+    A block that it has seen before is given up at once, so that only the first visit can have found its cut.
+    """
+
+    def __init__(self, folder):
+        self.folder = folder
+
+    def solve(self, task):
+        n = task.graph.n_vertices
+        if not list(self.folder.glob(f"started-{n}-*")):
+            (self.folder / f"started-{n}-{os.getpid()}").touch()
+            task.offer(solve(task.graph, "tree").assignment)
+            while not task.should_stop():
+                time.sleep(0.01)
+            (self.folder / f"stopped-{n}").touch()
+        return Answer()
 
 
 class Grumbling(Backend):
