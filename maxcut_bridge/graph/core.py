@@ -187,6 +187,8 @@ def _canonical(
     keys = low.astype(np.int64) << 32 | high
     if (keys[1:] > keys[:-1]).all():
         return low, high, weights
+    if weights.dtype.kind == "i" and n * n <= 3 * len(keys):
+        return _summed_in_a_table(n, low.astype(np.int64) * n + high, weights)
     if (weights == weights[0]).all():
         keys.sort()
     else:
@@ -196,6 +198,17 @@ def _canonical(
         firsts = np.flatnonzero(np.r_[True, distinct])
         keys, weights = keys[firsts], _sum_runs(weights, firsts)
     return (keys >> 32).astype(np.int32), keys.astype(np.int32), weights
+
+
+def _summed_in_a_table(
+    n: int, cells: NDArray[np.int64], weights: NDArray[np.int64]
+) -> tuple[NDArray[np.int32], NDArray[np.int32], NDArray[np.int64]]:
+    """For a dense graph, this is several times faster than sorting."""
+    sums, is_edge = np.zeros(n * n, np.int64), np.zeros(n * n, bool)
+    np.add.at(sums, cells, weights)
+    is_edge[cells] = True
+    low, high = np.nonzero(is_edge.reshape(n, n))
+    return low.astype(np.int32), high.astype(np.int32), sums[is_edge]
 
 
 def _sum_runs(weights: NDArray[Any], firsts: NDArray[np.int64]) -> NDArray[Any]:

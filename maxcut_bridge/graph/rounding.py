@@ -22,7 +22,9 @@ def exact_sum(values: NDArray[Any]) -> Fraction:
         return Fraction(int(values.sum()))
     total = Fraction(0)
     for start in range(0, len(values), _CHUNK):
-        mantissas, exponents = np.frexp(values[start : start + _CHUNK])
+        if not (chunk := values[start : start + _CHUNK]).any():
+            continue
+        mantissas, exponents = np.frexp(chunk)
         low, high = np.modf(mantissas * 2**26)
         least = int(exponents.min())
         highs, lows = (np.bincount(exponents - least, half).tolist() for half in (high, low * 2**27))

@@ -30,18 +30,26 @@ def as_weights(values: Any) -> NDArray[Any]:
         array = _from_objects(array.ravel().tolist()).reshape(array.shape)
     if array.dtype.kind not in "biuf":
         raise InputError(f"weights must be real numbers, not {array.dtype}; convert them to int or float")
-    with np.errstate(over="ignore"):
-        total = np.abs(array, dtype=np.float64).sum() if array.itemsize <= 8 else np.abs(array).sum()
     if array.dtype.kind != "f":
-        if total > MAX_TOTAL:
+        if is_past_integer_limit(array):
             raise LimitError(_TOO_LARGE)
         return array.astype(np.int64)
+    with np.errstate(over="ignore"):
+        total = np.abs(array, dtype=np.float64).sum() if array.itemsize <= 8 else np.abs(array).sum()
     if not total <= _MAX_FLOAT_TOTAL:
         broken = array[~np.isfinite(array)]
         if broken.size:
             raise InputError(f"a weight is {broken[0]}; every weight must be a finite number")
         raise LimitError("decimal weights are limited to absolute values that sum to 1e300; scale them down")
     return array.astype(np.float64)
+
+
+def is_past_integer_limit(whole: NDArray[Any]) -> bool:
+    """Whether these whole numbers' sizes sum past `MAX_TOTAL`."""
+    # Floats are too coarse near the limit, and integers overflow far past it.
+    rough = np.abs(whole, dtype=np.float64).sum()
+    is_near = MAX_TOTAL / 2 < rough < 2 * MAX_TOTAL
+    return bool((np.abs(whole.astype(np.int64)).sum() if is_near else rough) > MAX_TOTAL)
 
 
 def _from_objects(values: list[Any]) -> NDArray[Any]:

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from maxcut_bridge.errors import InputError, LimitError
 from maxcut_bridge.graph import Graph
 from maxcut_bridge.graph.core import MAX_EDGES
+from maxcut_bridge.graph.weights import is_past_integer_limit
 
 FORMS = ("weighted", "signed", "unweighted")
 MAX_EXPANSION = 5_000_000
@@ -14,7 +15,7 @@ MAX_EXPANSION = 5_000_000
 def whole_weights(graph: Graph, form: str) -> NDArray[np.int64]:
     if not graph.is_integer:
         unfit = graph.weights[(graph.weights != np.rint(graph.weights)) | (np.abs(graph.weights) > 2**53)]
-        if len(unfit) or np.abs(graph.weights).sum() > 2**60:
+        if len(unfit) or is_past_integer_limit(graph.weights):
             raise InputError(
                 f"form={form!r} needs whole-number weights of moderate size, not {[*unfit, graph.weights.max()][0]}; "
                 "scale them to integers, or use form='weighted'"

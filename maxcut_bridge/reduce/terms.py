@@ -8,8 +8,6 @@ from numpy.typing import NDArray
 from maxcut_bridge.graph import Graph
 from maxcut_bridge.graph.weights import MAX_TOTAL, Scale
 
-# A little under what a `Graph` accepts, since sums taken in floating point may come out high.
-_INTEGER_LIMIT = MAX_TOTAL - (MAX_TOTAL >> 40)
 _DECIMAL_LIMIT = 10**299
 
 
@@ -29,7 +27,7 @@ class Terms:
     def of(cls, graph: Graph, weights: NDArray[np.int64], scale: Scale, form: str) -> "Terms":
         total = int(np.abs(weights).sum())
         # Doubled integers sum to at most 2**51, and so stay exact in float64.
-        limit = min(total + max(2**52, total // 2), _INTEGER_LIMIT)
+        limit = min(total + max(2**52, total // 2), MAX_TOTAL)
         if not graph.is_integer:
             limit = min(limit, int(_DECIMAL_LIMIT * scale.factor))
         return cls(form, form == "weighted" and not np.bitwise_or.reduce(weights) & 1, limit)

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from graphs import brute_force, planted
 
-from maxcut_bridge import RULES, Graph, LimitError, kernelize
+from maxcut_bridge import RULES, Graph, InputError, LimitError, kernelize
 
 
 def filled_to(total, graph):
@@ -17,6 +17,30 @@ def filled_to(total, graph):
 def with_degree_four(seed):
     u, v = np.array(nx.gnm_random_graph(12, 32, seed).edges).T
     return Graph(12, u, v, np.random.default_rng(seed).choice([-2, -1, 1, 2], 32))
+
+
+@pytest.mark.parametrize("dtype", [np.int64, np.uint64, object])
+def test_the_limit_holds_to_the_last_unit(dtype):
+    u, v = np.triu_indices(12, 1)
+    for seed in range(20):
+        weights = np.random.default_rng(seed).integers(2**53, 2**60 // len(u), len(u))
+        weights[0] += 2**60 - weights.sum()
+        graph = Graph(12, u, v, weights.astype(dtype))
+        assert np.abs(kernelize(graph).graph.weights).sum() <= graph.weights.sum() == 2**60
+        weights[1] += 1
+        with pytest.raises(LimitError):
+            Graph(12, u, v, weights.astype(dtype))
+
+
+@pytest.mark.parametrize("weights", [np.array([-(2**63), 1]), np.full(2, 2**63, np.uint64), np.full(2, 2**62)])
+def test_a_sum_that_would_overflow_is_refused(weights):
+    with pytest.raises(LimitError):
+        Graph(3, [0, 1], [1, 2], weights)
+
+
+def test_whole_decimals_one_past_the_limit_are_refused_by_a_form():
+    with pytest.raises(InputError, match="moderate size"):
+        kernelize([(i, i + 1, 2.0**53 if i else 1.0) for i in range(129)], form="signed")
 
 
 @pytest.mark.parametrize("rules", ["all", "paper", *RULES])
