@@ -15,7 +15,7 @@ from maxcut_bridge import Answer, InputError, Worker
 class PyomoBackend(ModelBackend):
     """Exact: the MIP, sent to another solver through Pyomo."""
 
-    usual_arguments = ("cbc", "glpk", "scip")
+    usual_arguments = ("cbc", "cplex", "glpk", "gurobi", "scip")
 
     def __init__(self, solver: str = "") -> None:
         if not solver:

@@ -8,7 +8,7 @@ import numpy as np
 
 from maxcut_bridge.result import StopReason
 from maxcut_bridge.solving.blocks import Blocks
-from maxcut_bridge.solving.executors import collecting, count_workers, threads
+from maxcut_bridge.solving.executors import Queue, collecting, count_workers, threads
 from maxcut_bridge.solving.sharing import time_shares
 
 # A smaller block is solved mostly in the interpreter, where threads only get in each other's way.
@@ -29,7 +29,7 @@ def run_blocks(blocks: Blocks, executor: Executor | None, chosen: np.ndarray) ->
     if executor:
         with collecting(blocks) as away, threads(max(n_large, 1), blocks) as (pool, here):
             here = replace(here, settings=replace(blocks.settings, executor=executor, n_workers=n_workers))
-            away.submit(executor, blocks, queue[:n_small], n_workers)
+            away.send(executor, queue[:n_small], n_workers)
             away.submit(pool, here, [(b, 1.0) for b, _ in queue[n_small:]], n_workers, is_watched=True)
             away.finish()
         return
@@ -50,11 +50,11 @@ def run_blocks(blocks: Blocks, executor: Executor | None, chosen: np.ndarray) ->
         _run_here(blocks, _with_shares(blocks, np.array(unfinished)))
 
 
-def _with_shares(blocks: Blocks, order: np.ndarray) -> list[tuple[int, float]]:
+def _with_shares(blocks: Blocks, order: np.ndarray) -> Queue:
     return list(zip(order.tolist(), time_shares(blocks.ledger.parts.n_edges[order]), strict=True))
 
 
-def _run_here(blocks: Blocks, queue: list[tuple[int, float]]) -> None:
+def _run_here(blocks: Blocks, queue: Queue) -> None:
     for b, share in queue:
         if blocks.clock.left() <= 0:
             return

@@ -17,6 +17,7 @@ from maxcut_bridge.graph import Graph
 from maxcut_bridge.graph.sides import Sides
 from maxcut_bridge.runtime.clock import Clock
 from maxcut_bridge.runtime.credit import Credit
+from maxcut_bridge.solving.boards import Board, Correspondent
 
 POLL_SECONDS = 0.02
 GRACE_SECONDS = 0.3
@@ -58,7 +59,8 @@ class Outcome:
 class Job:
     """Picklable, for executors. `deadline` is wall-clock time, which other processes share.
 
-    The job takes `share` of the time that is left when it starts.
+    The job takes `share` of the time that is left when it starts. On an executor it has a `board`, where it
+    posts as block `b`.
     """
 
     backend: Backend
@@ -71,6 +73,8 @@ class Job:
     share: float
     clock: Clock
     caller: int = field(default_factory=os.getpid)
+    board: Board | None = None
+    b: int = 0
 
     def run(self, watch: Callable[[int, int, Credit], None] | None = None) -> Outcome:
         """`watch` is called with the value, the bound and the credit so far, from the calling thread."""
@@ -92,6 +96,7 @@ class Job:
         seconds = max(0.0, self.deadline - time.time()) * self.share
         task = Task(self.graph, self.sides, self.settings, seconds, self.tolerance, self.unit)
         task.solver = self.backend.name
+        correspondent = Correspondent(self.board, self.b, task) if self.board else None
         replies: list[Answer | BaseException] = []
         # Solvers stay out of Python for long stretches. In a thread of their own they cannot delay Ctrl-C
         # or the time limit; and HiGHS, which fixes its thread count once per calling thread, starts afresh.
@@ -105,6 +110,8 @@ class Job:
                 thread.join(min(POLL_SECONDS, task.time_left()))
                 if watch:
                     watch(task.value, task.bound, task.credit)
+                if correspondent:
+                    correspondent.visit()
             out_of_time = thread.is_alive() or task.time_left() <= 0
         finally:
             task.stop()
@@ -114,7 +121,8 @@ class Job:
             raise answer
         if isinstance(answer, BaseException):
             raise BackendError(f"backend {self.backend.name!r} failed: {one_line(answer)}") from answer
-        if not (replies or task.has_offered_cut or task.settled or self.clock.interrupted):
+        was_stopped = self.clock.interrupted or time.perf_counter() - began < seconds
+        if not (replies or task.has_offered_cut or task.settled or was_stopped):
             task.warn(f"{self.backend.name} did not answer in time, so its answer is lost; raise time_limit")
         has_proved_bound = task.has_proved_bound
         outcome = Outcome(

@@ -51,10 +51,15 @@ class Ledger:
         return self.value + value - int(self.values[b]), self.bound - max(0, int(self.bounds[b]) - bound)
 
     def book(self, b: int, divisor: int, outcome: Outcome) -> None:
+        """Outcomes may come out of order, as when a lost job is run again."""
         value, bound = outcome.value * divisor, min(outcome.bound * divisor, int(self.bounds[b]))
-        self.parts.set_sides(b, outcome.sides)
+        found_by, proved_by = outcome.credit
+        if value >= self.values[b]:
+            self.parts.set_sides(b, outcome.sides)
+        else:
+            value, found_by = int(self.values[b]), None
         # A second turn starts from the first one's cut, but not from its bound.
-        self.latest = outcome.credit if bound == outcome.bound * divisor else Credit(outcome.credit.found_by)
+        self.latest = Credit(found_by, proved_by if bound == outcome.bound * divisor else None)
         self._credits[b] = self.latest.over(self._credits.get(b, Credit()))
         self.value, self.bound = self.totals_with(b, value, bound)
         self.values[b], self.bounds[b] = value, bound

@@ -17,7 +17,7 @@ from maxcut_bridge.solving.ledger import Ledger
 from maxcut_bridge.solving.objective import Gauge, Objective
 from maxcut_bridge.solving.request import Request
 from maxcut_bridge.solving.sharing import Tolerances
-from maxcut_bridge.solving.verdict import Verdict, best_of, judge
+from maxcut_bridge.solving.verdict import Verdict, best_of, interrupted, judge
 
 # The part of a time limit that the reduction may take.
 REDUCTION_SHARE = 0.75
@@ -54,6 +54,8 @@ def run(
         ended = Progress(clock.elapsed(), reduction.graph.n_vertices, cut, bound, is_proved=is_proved)
         ended = objective.annotate(history.credited(ended), verdict.value, verdict.bound)
         listener(ended)
+    if clock.interrupted:
+        verdict = interrupted(verdict, clock.elapsed())
 
     building = ledger.build_share * (lift_began - jobs_began)
     timings = Timings(

@@ -6,11 +6,18 @@ from dataclasses import dataclass
 from typing import Any
 
 from maxcut_bridge.backend import Backend, Settings
-from maxcut_bridge.errors import InputError
+from maxcut_bridge.errors import InputError, unknown_name
 from maxcut_bridge.reduce import catalog
 from maxcut_bridge.registry import load_backend
 from maxcut_bridge.runtime.clock import check_count, check_number
 from maxcut_bridge.runtime.progress import Listener
+
+_KEYWORDS = ("time_limit", "gap", "seed", "threads", "initial", "options", "progress", "executor", "rules", "maximize")
+_WHERE_OPTIONS_GO = "a backend's own settings go in options={...}"
+
+
+class UnknownKeywordError(InputError, TypeError):
+    """Also what Python itself raises for one."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +43,11 @@ class Request:
         progress: bool | Listener = False,
         executor: Executor | None = None,
         rules: str | Iterable[str] = "all",
+        **unknown: object,
     ) -> "Request":
+        for name in unknown:
+            alike = [keyword for keyword in _KEYWORDS if keyword[0] == name[:1]]
+            raise UnknownKeywordError(*unknown_name("keyword", name, alike, _WHERE_OPTIONS_GO).args)
         gap = 0.0 if gap is None else check_number("gap", gap)
         settings = check_settings(seed, threads, options)
         names = catalog.select(rules)

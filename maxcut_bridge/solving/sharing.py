@@ -19,6 +19,8 @@ PROOF_TOLERANCE = Fraction(0.999 * DECIMAL_TOLERANCE)
 _BLOCKS_TOLERANCE = Fraction(0.99 * DECIMAL_TOLERANCE)
 # A gap under this part of one edge is taken for a solver's safety margin, not for an unfinished search.
 _NOISE = 1e-3
+# Solvers with loose tolerances add up to this many times the usual margin.
+_MARGINS = 100
 
 Exact = TypeVar("Exact", int, Fraction)
 
@@ -95,9 +97,10 @@ class Tolerances:
     def is_down_to_noise(self, b: int) -> bool:
         return self._distance(b) <= _NOISE * self._grants[b].heaviest
 
-    def is_past_floating_point(self, b: int) -> bool:
-        """Whether a floating-point solver's margin alone is more than a proof of block b allows."""
-        return self._margin(b, self._grants[b].divisor) > self._for_proof(b, self.ledger.value)
+    def is_held_up_by_margin(self, b: int) -> bool:
+        """Whether block b's gap is down to a floating-point solver's margin, which is more than a proof allows."""
+        margin = self._margin(b, self._grants[b].divisor)
+        return margin > self._for_proof(b, self.ledger.value) and self._distance(b) <= _MARGINS * margin
 
     def _distance(self, b: int) -> int:
         return int(self.ledger.bounds[b]) - int(self.ledger.values[b])

@@ -1,6 +1,6 @@
 """Checking a solve's answer on the input, and deciding what has been proved."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from maxcut_bridge.errors import BackendError
@@ -11,6 +11,8 @@ from maxcut_bridge.solving.objective import Objective
 from maxcut_bridge.solving.sharing import PROOF_TOLERANCE, size_for_search
 
 _SETTLED = {StopReason.PROVED, StopReason.GAP_REACHED}
+# These can close a gap that is below a floating-point solver's margin.
+_EXACT_BACKENDS = ("auto", "cpsat", "tree")
 
 
 @dataclass(frozen=True)
@@ -52,10 +54,20 @@ def judge(value: Fraction, work: Blocks, blocks: tuple[BlockResult, ...], gap: f
     if gauge.error > _tolerance(gauge.objective, most_size, True) or not reasons:
         warning = _too_wide(gauge.objective, "64-bit arithmetic", "")
     elif StopReason.PRECISION_LIMIT in reasons or (
-        work.backend.exact and any(map(work.tolerances.is_past_floating_point, unsettled))
+        work.backend.exact and any(map(work.tolerances.is_held_up_by_margin, unsettled))
     ):
-        warning = _too_wide(gauge.objective, "a floating-point solver", ", or use the backend auto, cpsat or tree")
+        others = [name for name in _EXACT_BACKENDS if name != work.backend.name]
+        advice = f", or use the backend {', '.join(others[:-1])} or {others[-1]}"
+        warning = _too_wide(gauge.objective, "a floating-point solver", advice)
     return Verdict(value, bound, reason, warning)
+
+
+def interrupted(verdict: Verdict, seconds: float) -> Verdict:
+    """The solve has swallowed a Ctrl-C, so it warns even if it has a proof.
+
+    Python shows the same text from the same line only once; the time makes each turn of a loop differ.
+    """
+    return replace(verdict, warning=f"interrupted after {seconds:.3f} s; the answer is the best found by then")
 
 
 def _tolerance(objective: Objective, size: Fraction, is_closed: bool) -> Fraction:

@@ -13,7 +13,7 @@ from maxcut_backends.cutting import odd_cliques, odd_cycles
 from maxcut_bridge.graph.traversal import is_compiled
 
 CTRL_C = """
-import os, signal, sys, threading
+import os, signal, sys, threading, warnings
 from graphs import random_graph
 from maxcut_bridge import cut_value, solve
 from maxcut_bridge.solving.job import wait_for_backends
@@ -24,7 +24,9 @@ def arm(moment):
     if moment.value is not None and not timers:
         timers.append(threading.Timer(0.7, os.kill, (os.getpid(), signal.SIGINT)))
         timers[0].start()
-result = solve(graph, sys.argv[1], time_limit=1000, options=options, progress=arm)
+with warnings.catch_warnings(record=True) as caught:
+    result = solve(graph, sys.argv[1], time_limit=1000, options=options, progress=arm)
+assert [str(warning.message).split()[0] for warning in caught] == ["interrupted"]
 assert result.upper_bound > result.value == cut_value(graph, result.partition) > graph.n_edges / 2
 assert sys.stdout is stdout and wait_for_backends(60)
 try:

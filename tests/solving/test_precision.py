@@ -136,6 +136,27 @@ def test_a_solver_that_stops_at_its_margin_proves_nothing():
     assert (answer.status, answer.stop_reason) == ("feasible", "precision limit")
 
 
+def test_the_advice_leaves_out_the_backend_in_use():
+    class Auto(Scripted):
+        exact = True
+
+    with pytest.warns(RuntimeWarning, match="use the backend cpsat or tree$"):
+        solve_qubo(independent_set(1e9)[0], Auto(lambda task: Answer(bound=task.value + 10**6)), False)
+
+
+@pytest.mark.parametrize("is_within_margin", [False, True])
+def test_a_time_out_warns_of_precision_only_within_a_margin(is_within_margin):
+    def run_out(task):
+        return Answer(bound=task.value + int(task.margin) if is_within_margin else None, out_of_time=True)
+
+    q, backend = np.random.default_rng(0).normal(size=(12, 12)), Scripted(run_out)
+    backend.exact = True
+    # An offset that leaves the energy near 0 asks for the finest of proofs.
+    model = q, 1e-6 - solve_qubo(q, backend, False).energy
+    answer, messages = caught(solve_qubo, model, backend, False)
+    assert (answer.stop_reason, len(messages)) == ("time limit", is_within_margin)
+
+
 def one_hot(penalty, costs):
     """Choose one variable of each row; choices in neighbouring rows cost what `costs` says."""
     bqm, (n_rows, width, _) = dimod.BQM("BINARY"), costs.shape

@@ -1,6 +1,7 @@
 import math
 import multiprocessing
 import threading
+from collections import Counter
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from fractions import Fraction
 
@@ -11,9 +12,20 @@ from graphs import brute_force, planted, random_graph
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import sparse
-from solvers import Raising, Scripted
+from solvers import START_METHODS, Raising, Scripted
 
-from maxcut_bridge import Answer, BackendError, Graph, InputError, LimitError, cut_value, kernelize, solve
+from maxcut_bridge import (
+    Answer,
+    BackendError,
+    Graph,
+    InputError,
+    LimitError,
+    available_backends,
+    cut_value,
+    kernelize,
+    solve,
+    solve_qubo,
+)
 
 TRIANGLE = [(0, 1, 2), (1, 2, 3), (0, 2, 4)]
 MATRIX = np.array([[0, 2, 4], [2, 0, 3], [4, 3, 0]])
@@ -85,6 +97,28 @@ def test_weight_names_the_attribute():
 def test_bad_input(source, keywords, message):
     with pytest.raises(InputError, match=message):
         solve(source, **keywords)
+
+
+def test_an_unknown_keyword_is_named_with_its_remedy():
+    with pytest.raises(InputError, match=r"^unknown keyword 'num_reads'; .* options="):
+        solve_qubo({(0, 0): -1}, num_reads=10)
+    with pytest.raises(TypeError, match="did you mean 'time_limit'"):
+        solve_qubo({(0, 0): -1}, timelimit=10)
+
+
+def test_the_listed_backends_include_the_commercial_solvers():
+    assert {"pyomo:gurobi", "pyomo:cplex"} <= available_backends().keys()
+
+
+def test_a_dense_graph_adds_up_its_parallel_edges():
+    rng = np.random.default_rng(0)
+    u, v, weights = rng.integers(9, size=60), rng.integers(9, size=60), rng.integers(-2, 3, 60)
+    sums = Counter()
+    for a, b, weight in zip(u, v, weights, strict=True):
+        if a != b:
+            sums[min(a, b), max(a, b)] += weight
+    assert 0 in sums.values()
+    assert list(Graph(9, u, v, weights).edges()) == [(*pair, weight) for pair, weight in sorted(sums.items())]
 
 
 def test_integers_are_exact_up_to_the_stated_limit():
@@ -172,12 +206,10 @@ def test_progress_and_timings(capfd):
     assert (out, f"cut {result.value}  bound {result.value}  gap 0.00%" in err) == ("", True)
 
 
-@pytest.mark.parametrize(
-    "pool", [ThreadPoolExecutor, lambda n: ProcessPoolExecutor(n, multiprocessing.get_context("spawn"))]
-)
-def test_blocks_on_an_executor(pool):
+@pytest.mark.parametrize("method", [None, *START_METHODS])
+def test_blocks_on_an_executor(method):
     graph = nx.disjoint_union_all(nx.gnp_random_graph(22, 0.5, seed=seed) for seed in range(3))
-    with pool(2) as executor:
+    with ProcessPoolExecutor(2, multiprocessing.get_context(method)) if method else ThreadPoolExecutor(2) as executor:
         result = solve(graph, rules="paper", executor=executor)
         with pytest.raises(BackendError, match="out of luck"):
             solve(graph, Raising(), rules="paper", executor=executor)

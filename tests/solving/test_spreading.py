@@ -10,7 +10,7 @@ from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 import networkx as nx
 import pytest
 from graphs import random_graph
-from solvers import Scripted
+from solvers import START_METHODS, Scripted
 
 from maxcut_backends.semidefinite.branch_and_bound import Batch
 from maxcut_bridge import Answer, BackendError, solve
@@ -62,8 +62,9 @@ def test_threads(best):
     assert_proved(solve(DENSE, threads=2), best)
 
 
-def test_processes_share_a_proof_and_a_search(best):
-    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as executor:
+@pytest.mark.parametrize("method", START_METHODS)
+def test_processes_share_a_proof_and_a_search(best, method):
+    with ProcessPoolExecutor(2, multiprocessing.get_context(method)) as executor:
         assert_proved(solve(DENSE, executor=executor), best)
         assert solve(DENSE, "search", executor=executor).value == best
 
