@@ -12,11 +12,20 @@ from numpy.typing import NDArray
 from maxcut_bridge.errors import LimitError, unknown_name
 from maxcut_bridge.graph import Graph
 from maxcut_bridge.graph.rounding import exact_sum, nearest, scaling_error
-from maxcut_bridge.graph.sides import Sides, as_sides
+from maxcut_bridge.graph.sides import Sides, as_sides, samples_in
 from maxcut_bridge.graph.weights import MAX_HALVABLE_TOTAL, MAX_TOTAL, as_weights, to_fixed_point
 
 if TYPE_CHECKING:
     import dimod
+
+
+def as_coefficients(values: Any) -> NDArray[Any]:
+    """`as_weights`, with whole floats as integers, since dimod and most files have no others."""
+    numbers = as_weights(values)
+    # Most decimals show in the first few.
+    if numbers.dtype.kind == "f" and all((part == np.rint(part)).all() for part in (numbers[:64], numbers)):
+        return numbers.astype(np.int64) if np.abs(numbers).sum() < 2**50 else numbers
+    return numbers
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,15 +75,11 @@ class Qubo:
         dialect: str | None = None,
     ) -> "Qubo":
         """An entry on the diagonal is linear. Repeated entries add up."""
-        rows, columns = np.asarray(rows, np.int64), np.asarray(columns, np.int64)
-        biases = as_weights(biases)
-        if biases.dtype.kind == "f" and np.abs(biases).sum() < 2**50 and (biases == np.rint(biases)).all():
-            biases = biases.astype(np.int64)
-        columns = np.where(rows == columns, len(labels), columns)
-        kept = biases != 0
-        return cls(
-            labels, rows[kept], columns[kept], biases[kept], as_weights([offset]).item(), is_spin, maximize, dialect
-        )
+        rows, columns = np.array(rows, np.int64), np.asarray(columns, np.int64)
+        biases, columns = as_coefficients(biases), np.where(rows == columns, len(labels), columns)
+        if not (kept := biases != 0).all():
+            rows, columns, biases = rows[kept], columns[kept], biases[kept]
+        return cls(labels, rows, columns, biases, as_weights([offset]).item(), is_spin, maximize, dialect)
 
     @property
     def n_variables(self) -> int:
@@ -124,7 +129,8 @@ class Qubo:
         is_pair = self.columns < n
         u, v, couplings = self.rows[is_pair], self.columns[is_pair], amounts[is_pair]
         fields = np.zeros(n, np.int64)
-        np.subtract.at(fields, np.r_[u, v, self.rows[~is_pair]], np.r_[couplings, couplings, 2 * amounts[~is_pair]])
+        for ends, shares in ((u, couplings), (v, couplings), (self.rows[~is_pair], 2 * amounts[~is_pair])):
+            np.subtract.at(fields, ends, shares)
         tied = np.flatnonzero(fields)
         return np.r_[u, tied], np.r_[v, np.full(len(tied), n)], np.r_[couplings, fields[tied]]
 
@@ -143,13 +149,15 @@ class Qubo:
         return (1 - 2 * apart).astype(np.int8) if self.is_spin else apart
 
     def sides(self, sample: Any) -> Sides:
-        """The cut of the graph that a sample stands for."""
-        ones = as_sides(Graph(len(self.labels), labels=self.labels), sample, "the model")
-        return np.r_[ones, np.int8(self.is_spin)]
+        """The cut of the graph that a sample stands for, or a result, or the best read of a `dimod.SampleSet`."""
+        variables = Graph(len(self.labels), labels=self.labels)
+        cuts = [np.r_[as_sides(variables, read, "the model"), np.int8(self.is_spin)] for read in samples_in(sample)]
+        return max(cuts, key=self.graph().value) if len(cuts) > 1 else cuts[0]
 
     def exact_energy(self, values: NDArray[np.int8]) -> Fraction:
         x = np.r_[values, np.int8(1)]
-        return Fraction(self.offset) + exact_sum(self.biases * (x[self.rows] * x[self.columns]))
+        terms = self.biases * (x[self.rows] * x[self.columns])
+        return Fraction(self.offset) + exact_sum(terms[terms != 0])
 
     def energy(self, values: NDArray[np.int8]) -> int | float:
         """Of an array of values in the order of `labels`. It is rounded once, so penalties cancel exactly."""

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from maxcut_bridge.errors import InputError, unknown_name
 from maxcut_bridge.graph.core import Graph
-from maxcut_bridge.graph.sides import Cut, Sides, as_sides, sample_rows
+from maxcut_bridge.graph.sides import Cut, Sides, as_sides, is_sample_set, sample_rows
 
 BIT_ORDERS = ("forward", "reversed")
 # Qiskit puts a space between registers, and its raw counts are hexadecimal.
@@ -102,10 +102,10 @@ def _unanchored(samples: Any, n: int) -> Any:
 
 
 def _reads(graph: Graph, samples: Any) -> Reads:
-    dimod, pandas = sys.modules.get("dimod"), sys.modules.get("pandas")
+    pandas = sys.modules.get("pandas")
     if isinstance(samples, Reads):
         return samples
-    if dimod and isinstance(samples, dimod.SampleSet):
+    if is_sample_set(samples):
         return Reads(sample_rows(graph, samples, _WHAT))
     if pandas and isinstance(samples, pandas.DataFrame):
         numbered = samples[[name for name in samples.columns if str(name).isdecimal()]]

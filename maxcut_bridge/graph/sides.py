@@ -1,5 +1,6 @@
 """Cuts: reading one in any form a caller may hold, and presenting one in the input's labels."""
 
+import sys
 from collections.abc import Hashable, Mapping, Set
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -47,8 +48,17 @@ def as_sides(graph: Graph, cut: Any, what: str = "the graph") -> Sides:
     """A new 0/1 array in vertex order.
 
     `cut` is a mapping from labels or a sequence in vertex order (0/1 or -1/+1), the set of labels on one
-    side, a pair of such sets, or a `Cut`.
+    side, a pair of such sets, a `Cut`, a result with a `sample`, or a `dimod.SampleSet`, whose best read is taken.
     """
+    if is_sample_set(cut):
+        # `Graph.to_bqm` numbers the vertices.
+        is_numbered = set(cut.variables) == set(range(graph.n_vertices)) != set(graph.labels)
+        reads = samples_in(cut)
+        return max(
+            (as_sides(graph, [read[i] for i in range(len(read))] if is_numbered else read, what) for read in reads),
+            key=graph.value,
+        )
+    (cut,) = samples_in(cut)
     if isinstance(cut, Cut):
         cut = cut.assignment if cut.graph is graph else cut.partition
     if isinstance(cut, Set):
@@ -72,6 +82,20 @@ def as_sides(graph: Graph, cut: Any, what: str = "the graph") -> Sides:
     if not ((ones | (values == 0)).all() or (ones | (values == -1)).all()):
         raise InputError("the sides of a cut must be all 0 or 1, or all -1 or +1")
     return ones.astype(np.int8)
+
+
+def is_sample_set(samples: Any) -> bool:
+    return isinstance(samples, getattr(sys.modules.get("dimod"), "SampleSet", ()))
+
+
+def samples_in(answer: Any) -> list[Any]:
+    """The reads of a `dimod.SampleSet`, the sample of a result, or else the answer itself. There is at least one."""
+    if not is_sample_set(answer):
+        return [answer.sample if isinstance(getattr(answer, "sample", None), Mapping) else answer]
+    if len(answer.variables) and not len(answer):
+        raise InputError("there are no samples: the sample set holds no reads")
+    labels = list(answer.variables)
+    return [dict(zip(labels, read, strict=True)) for read in answer.record.sample.tolist()] or [{}]
 
 
 def sample_rows(graph: Graph, samples: Any, what: str) -> list[Sides]:

@@ -1,9 +1,10 @@
 """Turning whatever the caller calls a graph into a `Graph`."""
 
 import os
+import re
 import sys
 from collections.abc import Hashable, Iterable, Mapping
-from numbers import Real
+from numbers import Number, Real
 from typing import Any
 
 import numpy as np
@@ -98,9 +99,25 @@ def _from_tuples(edges: Iterable[Any], weight: str | None) -> Graph:
         amounts.append(rest[0] if rest else 1)
         if len(tails) < 4:
             first_rows.append(edge)
+    if number and _are_pauli_terms(first_rows, number):
+        raise InputError(
+            f"{shown(first_rows[0])} is a Pauli string with its coefficient, and hardly an edge; {_CALL_INSTEAD}, "
+            "or if these are edges, give each a weight"
+        )
     if len(tails) in (2, 3):
         _check_for_matrix(first_rows)
     return Graph(len(number), tails, heads, read_weights(amounts, weight), list(number))
+
+
+def _are_pauli_terms(rows: list[Any], labels: Iterable[Hashable]) -> bool:
+    if not all(len(row) == 2 and [isinstance(cell, str) for cell in row] == [True, False] for row in rows):
+        return False
+    names = [label for label in labels if not isinstance(label, Number)]
+    if not all(isinstance(name, str) and re.fullmatch("[IXYZ]+", name) for name in names):
+        return False
+    # X, Y and Z alone may well name vertices.
+    lengths = set(map(len, map(str, names)))
+    return len(lengths) == 1 and (lengths != {1} or any(isinstance(label, float | complex) for label in labels))
 
 
 def _check_for_matrix(rows: list[Any]) -> None:

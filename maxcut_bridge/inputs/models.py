@@ -5,7 +5,7 @@ import sys
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
-from numbers import Number
+from numbers import Integral, Number
 from typing import Any
 
 import numpy as np
@@ -13,8 +13,12 @@ import numpy as np
 from maxcut_bridge.errors import InputError
 from maxcut_bridge.graph.weights import as_weights
 from maxcut_bridge.inputs.pyomo_models import from_pyomo
+from maxcut_bridge.io.graphs.layout import names_ends
 from maxcut_bridge.io.models import read_qubo
 from maxcut_bridge.quadratic import Qubo
+from maxcut_bridge.runtime.caller import warn
+
+_AS_ENTRIES = "pass {(i, j): q for i, j, q in rows} for entries"
 
 
 def as_qubo(model: Any, maximize: bool | None = None) -> Qubo:
@@ -60,17 +64,37 @@ def _from_coefficients(q: Any, offset: Any) -> Qubo:
     if (sparse := sys.modules.get("scipy.sparse")) and sparse.issparse(q):
         entries = q.tocoo()
         return Qubo.of(range(_side(entries)), entries.row, entries.col, entries.data, offset)
+    if any(kind.__module__.startswith("qubovert") and "SO" in kind.__name__ for kind in type(q).__mro__):
+        raise InputError(f"a {type(q).__name__} is over spins; pass its to_qubo(), or (h, J, offset)")
     if isinstance(q, Mapping):
         return Qubo.of(*_numbered(list(q)), list(q.values()), offset)
     if _is_a(q, "pandas", "DataFrame"):
         return _from_frame(q, offset)
     if isinstance(q, list | tuple) or hasattr(q, "__array__"):
         matrix = np.asarray(q, object) if isinstance(q, list | tuple) else np.asarray(q)
+        if isinstance(q, list | tuple):
+            _check_for_entries(matrix, isinstance(q, list) and all(isinstance(row, tuple) for row in q))
         return _from_matrix(range(_side(matrix)), matrix, offset)
     raise InputError(
         f"cannot use a {type(q).__name__} as a QUBO; pass a dimod BQM, a dictionary, a matrix, a DataFrame, "
         "(Q, offset), a Pyomo model or a path"
     )
+
+
+def _check_for_entries(cells: np.ndarray, looks_listed: bool) -> None:
+    """Three entries (i, j, q) are also a square. Unlike them, most matrices are symmetric or triangular."""
+    if cells.ndim != 2 or cells.shape[1] != 3:
+        return
+    ends = cells[:, :2].ravel().tolist()
+    if len(cells) != 3 or all(isinstance(end, str) for end in ends):
+        raise InputError(f"a QUBO matrix must be a square of numbers, and these are rows of three; {_AS_ENTRIES}")
+    if all(isinstance(end, Integral) and int(end) >= 0 for end in ends):
+        matrix = as_weights(cells)
+        if looks_listed or ((matrix != matrix.T).any() and np.triu(matrix, 1).any() and np.tril(matrix, -1).any()):
+            warn(
+                "these rows were read as a 3 by 3 matrix, but they are also three entries (i, j, q); "
+                f"{_AS_ENTRIES}, or numpy.array(rows) for a matrix"
+            )
 
 
 def _from_ising(h: Mapping[Hashable, Any], j: Mapping[Any, Any], offset: Any) -> Qubo:
@@ -92,7 +116,10 @@ def _numbered(pairs: list[Any]) -> tuple[list[Hashable], np.ndarray, np.ndarray]
 
 def _from_frame(frame: Any, offset: Any) -> Qubo:
     """Columns are matched to rows by label. An axis that merely counts from 0 takes the other's labels."""
-    n, rows, columns = _side(frame), frame.index.tolist(), frame.columns.tolist()
+    rows, columns = frame.index.tolist(), frame.columns.tolist()
+    if len(columns) == 3 and rows == list(range(len(rows))):
+        _check_for_entries(frame.to_numpy(object), names_ends(list(map(str, columns))))
+    n = _side(frame)
     for axis, labels in (("rows", rows), ("columns", columns)):
         if len(set(labels)) < n:
             raise InputError(f"two {axis} of the DataFrame have the same label; labels must be distinct")
@@ -112,8 +139,9 @@ def _from_frame(frame: Any, offset: Any) -> Qubo:
 
 def _from_matrix(labels: Sequence[Hashable], matrix: np.ndarray, offset: Any) -> Qubo:
     matrix = as_weights(matrix)
-    rows, columns = np.nonzero(matrix)
-    return Qubo.of(labels, rows, columns, matrix[rows, columns], offset)
+    is_entry = matrix != 0
+    rows, columns = np.nonzero(is_entry)
+    return Qubo.of(labels, rows, columns, matrix[is_entry], offset)
 
 
 def _side(matrix: Any) -> int:

@@ -87,7 +87,7 @@ class Folding:
         return Graph(graph.n_vertices, graph.u, graph.v, weights), self._number(-self.constant)
 
     def _scaled(self, amounts: NDArray[np.int64], unit: Fraction) -> NDArray[Any]:
-        fits = self.prefers_int and np.abs(amounts, dtype=np.float64).sum() * unit.numerator < MAX_TOTAL
+        fits = self.prefers_int and int(np.abs(amounts).sum()) * unit.numerator <= MAX_TOTAL
         if fits and not (amounts % unit.denominator).any():
             return amounts // unit.denominator * unit.numerator
         return Scale(1 / unit).weights(amounts, False)
