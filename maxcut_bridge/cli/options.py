@@ -20,7 +20,7 @@ from maxcut_bridge.inputs.graphs import as_graph
 from maxcut_bridge.io.models import DIALECTS, QUBO_FORMATS, read_qubo
 from maxcut_bridge.io.models.detect import is_model
 from maxcut_bridge.io.text.options import Options
-from maxcut_bridge.io.text.source import Content, Source, plain_suffix, read_content
+from maxcut_bridge.io.text.source import Content, Source, naming, plain_suffix, read_content
 from maxcut_bridge.kernel import Kernel
 from maxcut_bridge.quadratic import Qubo
 from maxcut_bridge.qubo.kernel import QuboKernel, kernelize_qubo, load_kernel
@@ -101,7 +101,8 @@ class Reading:
         if format and format not in _EITHER_KIND:
             return False, file
         content = read_content(file, max_bytes=Options(max_bytes=self.max_bytes).max_bytes)
-        return is_model(content, self.encoding), cast(Source, _Handover(file, content))
+        with naming(file):
+            return is_model(content, self.encoding), cast(Source, _Handover(file, content))
 
     def _text_options(self) -> dict[str, Any]:
         own = ("qubo", "problem", "maximize", "unweighted")

@@ -1,6 +1,7 @@
 """Edges with named attributes, as GraphML, GEXF, GML and JSON hold them."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from maxcut_bridge.errors import InputError
 from maxcut_bridge.graph import Graph
 from maxcut_bridge.io.graphs.edges import Edges
+from maxcut_bridge.io.graphs.labels import check_keys
 from maxcut_bridge.io.graphs.layout import possible_weights, weight_names
 from maxcut_bridge.io.text.numerals import parse_weights
 from maxcut_bridge.io.text.options import Options, hint, shown
@@ -16,7 +18,10 @@ from maxcut_bridge.io.text.options import Options, hint, shown
 Edge = tuple[int, int, Mapping[str, Any]]
 
 
-def attributed_graph(labels: list[Any], listed: Sequence[Edge], directed: bool, options: Options) -> Graph:
+def attributed_graph(
+    labels: list[Any], listed: Sequence[Edge], directed: bool, options: Options, are_pairs: bool = False
+) -> Graph:
+    """`are_pairs` says that nothing but their place makes the ends vertices."""
     if len(set(labels)) != len(labels):
         raise InputError("two vertices have the same id")
     tails, heads = np.array([edge[:2] for edge in listed], np.int64).reshape(-1, 2).T
@@ -38,6 +43,9 @@ def attributed_graph(labels: list[Any], listed: Sequence[Edge], directed: bool, 
             f"{hint('columns', 'source,target,NAME')}"
         )
     edges = Edges(tails, heads, weights, locate, labels)
+    options = replace(options, may_be_model=False)
+    if are_pairs and options.columns is None:
+        check_keys(edges, options)
     if directed:
         edges.require_both_directions("the graph is directed", options)
     return edges.labelled_graph(options)

@@ -4,6 +4,7 @@ import re
 import unicodedata
 import warnings
 from array import array
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,8 +12,9 @@ from numpy.typing import NDArray
 
 from maxcut_bridge.errors import InputError
 from maxcut_bridge.io.graphs.edges import Edges
+from maxcut_bridge.io.graphs.labels import check_scraps
 from maxcut_bridge.io.text.lines import Table, blocks, content_lines
-from maxcut_bridge.io.text.numerals import parse_weights, typed_labels
+from maxcut_bridge.io.text.numerals import Locate, parse_weights, typed_labels
 from maxcut_bridge.io.text.options import SPACE, Options, hint, shown
 
 _VERTEX_NUMBER = re.compile(r"[-+]?[0-9]{1,18}(?:\.0*)?")
@@ -123,19 +125,23 @@ def _read_rows(table: Table, layout: Layout, options: Options, numbered: bool) -
             ends.append(_vertex_number(name, line) if numbered else position.setdefault(name, len(position)))
         if weight:
             weight_cells.append(_weight_cell(cells[weight[0]]) if len(cells) > weight[0] else "")
-    weights = None
-    if weight:
-        weights = parse_weights(weight_cells, table.locate, options.decimal, table.separator == ";")
-    numbers = np.array(ends, np.int64)
-    if not position:
-        return Edges(numbers[::2], numbers[1::2], weights, table.locate)
-    names = typed_labels(list(position))
-    if isinstance(names[0], int) and min(names) >= -(2**63) and max(names) < 2**63:
-        numbers = np.array(names, np.int64)[numbers]
-        return Edges(numbers[::2], numbers[1::2], weights, table.locate)
-    if not all(map(str.isascii, position)):
+    edges = _named(np.array(ends, np.int64), list(position), table.locate)
+    if edges.names and isinstance(edges.names[0], str):
+        check_scraps(edges, table, options)
+    if not weight:
+        return edges
+    weights = parse_weights(weight_cells, table.locate, options.decimal, table.separator == ";", in_columns=True)
+    return replace(edges, weights=weights)
+
+
+def _named(numbers: NDArray[Any], cells: list[str], locate: Locate) -> Edges:
+    """The ends, two to an edge, are positions among the cells, if there are any."""
+    names = typed_labels(cells)
+    if names and isinstance(names[0], int) and min(names) >= -(2**63) and max(names) < 2**63:
+        numbers, names = np.array(names, np.int64)[numbers], []
+    elif not all(map(str.isascii, cells)):
         names, numbers = _merge_lookalikes(names, numbers)
-    return Edges(numbers[::2], numbers[1::2], weights, table.locate, names)
+    return Edges(numbers[::2], numbers[1::2], None, locate, names or None)
 
 
 def _merge_lookalikes(names: list[str], numbers: NDArray[Any]) -> tuple[list[str], NDArray[Any]]:

@@ -1,6 +1,7 @@
 """DIMACS graphs: `p edge n m`, then `e u v` or `e u v weight` lines."""
 
 import re
+from dataclasses import replace
 
 from maxcut_bridge.errors import InputError
 from maxcut_bridge.graph import Graph
@@ -8,7 +9,7 @@ from maxcut_bridge.io.graphs.columns import read_edges
 from maxcut_bridge.io.graphs.foreign import as_a_model
 from maxcut_bridge.io.graphs.layout import choose_columns
 from maxcut_bridge.io.text.lines import Table, content_lines
-from maxcut_bridge.io.text.options import Options, hint, shown
+from maxcut_bridge.io.text.options import Options, shown
 
 _PROBLEM = re.compile(r"(?i)\s*p\s+([a-z][\w-]*)((?:\s+[0-9]{1,30}){2,})\s*")
 _COMMENT = re.compile(r"(?i)\s*c(?![a-z])")
@@ -27,7 +28,7 @@ def problem_line(text: str) -> tuple[int, re.Match[str]] | None:
 
 def read(text: str, options: Options) -> Graph:
     if (found := problem_line(text)) is None:
-        raise InputError(f"there is no 'p edge n m' line above the edges; add it, or {hint('format', 'NAME')}")
+        raise InputError("there is no 'p edge n m' line above the edges; add it, or name no format")
     line, problem = found
     kind, sizes = problem[1].lower(), [int(size) for size in problem[2].split()]
     if kind == "qubo":
@@ -35,6 +36,7 @@ def read(text: str, options: Options) -> Graph:
     if kind in ("cnf", "wcnf", "sat", "min") or len(sizes) != 2:
         raise InputError(f"line {line}: {shown(problem[0].strip())} is not a graph; expected 'p edge n m'")
     n, m = sizes
+    options = replace(options, may_be_model=False)
     options.check_size(n, m)
     body = Table(_MARKUP.sub("\n", text.replace("\ne ", "\n"))).after(line)
     return read_edges(body, choose_columns(body, [], options), options, True).counted_graph(n, m, options)

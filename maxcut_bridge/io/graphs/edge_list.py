@@ -8,13 +8,13 @@ from maxcut_bridge.io.graphs import konect
 from maxcut_bridge.io.graphs.columns import read_edges
 from maxcut_bridge.io.graphs.edges import Edges
 from maxcut_bridge.io.graphs.headings import skip_headings
+from maxcut_bridge.io.graphs.labels import check_coefficients
 from maxcut_bridge.io.graphs.layout import choose_columns, names_ends, possible_weights
 from maxcut_bridge.io.text.lines import Table, find_separator
-from maxcut_bridge.io.text.numerals import NUMERAL
-from maxcut_bridge.io.text.options import CHOOSE_COLUMNS, HEADER_OR_NOT, Options, shown
+from maxcut_bridge.io.text.options import HEADER_OR_NOT, SPACE, Options, shown
 
 _NUMERIC_ATTRIBUTE = re.compile(r"""['"](\w+)['"]\s*:\s*(?:np\.\w+\()?[-+.\d]""")
-_FRACTION = re.compile(r"[-+]?\d*[.,]\d*[1-9]\d*")
+_COLUMN_NAME = re.compile(r"[\w .:#%/-]*(?:\([^()]*\))?")
 
 
 def read(text: str, options: Options) -> Graph:
@@ -26,8 +26,10 @@ def read(text: str, options: Options) -> Graph:
 def open_table(text: str, options: Options) -> tuple[Table, list[str]]:
     """The rows below any titles and column names, and those names."""
     table, names = skip_headings(Table(text, options.separator or find_separator(text)), options)
-    if not names and next(table.rows(), None) is None:
-        raise InputError("there are no edges in it; an empty graph is written '0 0'")
+    # Only a table that was saved empty may hold no row. Prose and code can have the words 'from' and 'to' too.
+    is_heading = names and all(map(_COLUMN_NAME.fullmatch, names)) and (table.separator != SPACE or len(names) < 4)
+    if not is_heading and next(table.rows(), None) is None:
+        raise InputError("there are no edges on any line of it; an empty graph is written '0 0'")
     return table, names
 
 
@@ -39,8 +41,8 @@ def list_edges(table: Table, names: list[str], options: Options) -> Edges:
     if edges.names and isinstance(edges.names[0], str):
         _refuse_comment_labels(table, edges.names)
         _refuse_repeated_names(table, names, edges.names)
-        if not names_ends(names) and options.columns is None:
-            _refuse_misplaced_weights(edges, edges.names)
+    if not names_ends(names) and options.columns is None:
+        check_coefficients(edges, options)
     if not names and options.header is None:
         _refuse_numeric_header(table, edges)
     if edges.weights is not None and options.columns is None:
@@ -70,18 +72,6 @@ def _refuse_comment_labels(table: Table, labels: list[str]) -> None:
             raise InputError(
                 f"line {line} may be a comment or an edge, as some vertices begin with {sign}; "
                 "put such names in double quotes"
-            )
-
-
-def _refuse_misplaced_weights(edges: Edges, labels: list[str]) -> None:
-    if not all(map(NUMERAL.fullmatch, labels)):
-        return
-    for position, name in enumerate(labels):
-        if _FRACTION.fullmatch(name):
-            index = int(((edges.tails == position) | (edges.heads == position)).argmax())
-            raise InputError(
-                f"{edges.locate(index)}: the vertex {shown(name)} looks like a weight; "
-                f"{CHOOSE_COLUMNS}, by number from 1"
             )
 
 

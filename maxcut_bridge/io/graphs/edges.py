@@ -126,10 +126,17 @@ class Edges:
 
     def require_both_directions(self, cause: str, options: Options) -> None:
         if options.duplicates is None and (index := self.one_way()) is not None:
+            remedy = f"to ignore directions, {hint('duplicates', 'sum')} or duplicates=first to keep one of each pair"
             raise InputError(
-                f"{self.locate(index)} has no counterpart in the other direction, so {cause}; to ignore "
-                f"directions, {hint('duplicates', 'sum')} or duplicates=first, which keeps one of each pair"
+                f"{self.locate(index)} has no counterpart in the other direction, so {cause}; "
+                f"{self._unless_model(remedy, options)}"
             )
+
+    def _unless_model(self, remedy: str, options: Options) -> str:
+        """What mends a graph would turn a QUBO into another problem."""
+        if options.may_be_model and self.weights is not None and self.weights[self.tails == self.heads].any():
+            return f"its diagonal suggests a QUBO, so {as_a_model()}; if it is a graph after all, {remedy}"
+        return remedy
 
     def _shifted(self, first: int) -> "Edges":
         return replace(self, tails=self.tails - first, heads=self.heads - first) if first else self
@@ -148,7 +155,7 @@ class Edges:
             remedy = advice("use solve_qubo, with format='ising' for spins", "give --qubo, or --format ising for spins")
             options.notes.append(
                 f"{lost:,} weighted diagonal {'entry was' if lost == 1 else 'entries were'} left out, as no cut holds "
-                f"a self-loop; if this is a QUBO or an Ising model, {remedy}"
+                "a self-loop" + (f"; if this is a QUBO or an Ising model, {remedy}" if options.may_be_model else "")
             )
         if options.duplicates == "sum" or not len(self):
             return Graph(len(labels), self.tails, self.heads, self.weights, labels)
@@ -163,14 +170,14 @@ class Edges:
             order, keys = _sorted(keys, len(labels))
             if (repeats := keys[1:] == keys[:-1]).any():
                 if options.duplicates is None:
-                    self._check_repeats(order, repeats, as_weights(weights), labels)
+                    self._check_repeats(order, repeats, as_weights(weights), labels, options)
                 firsts = np.flatnonzero(np.r_[True, ~repeats])
                 keys, order = keys[firsts], np.minimum.reduceat(order, firsts)
             weights = weights[order]
         return Graph(len(labels), (keys >> 32).astype(np.int32), keys.astype(np.int32), weights, labels)
 
     def _check_repeats(
-        self, order: NDArray[Any], repeats: NDArray[np.bool_], weights: NDArray[Any], labels: Labels
+        self, order: NDArray[Any], repeats: NDArray[np.bool_], weights: NDArray[Any], labels: Labels, options: Options
     ) -> None:
         """A weighted edge may be listed once in each direction, with one weight."""
         tails, weights = self.tails[order], weights[order]
@@ -185,7 +192,7 @@ class Edges:
             if places.startswith("line "):
                 places = "lines " + places.replace("line ", "")
             fault = f"give the edge {edge} two weights" if unequal[position] else f"repeat the edge {edge}"
-            raise InputError(f"{places} {fault}; {_SETTLE}")
+            raise InputError(f"{places} {fault}; {self._unless_model(_SETTLE, options)}")
 
 
 def _sorted(keys: NDArray[np.int64], n: int) -> tuple[NDArray[Any], NDArray[np.int64]]:

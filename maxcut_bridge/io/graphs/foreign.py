@@ -31,6 +31,11 @@ _LOOSE_SUFFIXES = {
     **dict.fromkeys((".dot", ".gv"), "DOT (Graphviz)"),
     ".tsp": "TSPLIB",
 }
+# Models whose lines would pass for edges, entries or a matrix, by their suffixes and their openings.
+_MODELS = {
+    "a CNF or WCNF file of clauses": ((".cnf", ".wcnf"), rf"(?:c.*\n)*+{_COMMENTS}p[ \t]+w?cnf\b"),
+    "a QPBO file of toulbar2": ((".qpbo",), rf"{_COMMENTS}(?:-\d+[ \t]+-?|\d+[ \t]+-)\d+[ \t]*\n\s*\d+ \d+ \S"),
+}
 _XML_ROOTS = {
     "graph": "XGMML",
     "gxl": "GXL",
@@ -43,11 +48,18 @@ _XML_ROOTS = {
 def refuse_by_content(head: str, suffix: str) -> None:
     if head.startswith("version https://git-lfs"):
         raise InputError("this is a Git LFS pointer, not the file itself; fetch it with git lfs pull")
+    refuse_models(head, suffix)
     for kind, opening in _OPENINGS.items():
         if re.match(opening, head):
             raise _unread(kind)
     if suffix in _SUFFIXES:
         raise InputError(f"{_unread(_SUFFIXES[suffix])}, or if it is an edge list already, {hint('format', 'edges')}")
+
+
+def refuse_models(head: str, suffix: str) -> None:
+    for kind, (suffixes, opening) in _MODELS.items():
+        if suffix in suffixes or re.match(opening, head):
+            raise InputError(f"this is {kind}, not a graph or a QUBO that is read; save the model as LP or OPB")
 
 
 def refuse_by_suffix(suffix: str) -> None:

@@ -3,8 +3,10 @@
 import csv
 import re
 from contextlib import suppress
+from itertools import pairwise
 
 from maxcut_bridge.errors import InputError
+from maxcut_bridge.io.graphs.labels import refuse_other_syntax
 from maxcut_bridge.io.graphs.layout import common_width, is_numeric, names_ends, weight_names
 from maxcut_bridge.io.text.lines import Row, Table, content_lines, is_wordy, numbered_lines, split
 from maxcut_bridge.io.text.numerals import NUMERAL
@@ -16,6 +18,8 @@ _MAX_HEADINGS = 20
 def skip_headings(table: Table, options: Options) -> tuple[Table, list[str]]:
     """The table below its titles and column names, and those names if there are any."""
     rows = table.sample()
+    if options.columns is None:
+        refuse_other_syntax(table, rows)
     count = _count_headings(table, rows, options)
     if not count:
         return table, _commented_names(table, rows)
@@ -25,6 +29,12 @@ def skip_headings(table: Table, options: Options) -> tuple[Table, list[str]]:
 
 
 def _count_headings(table: Table, rows: list[Row], options: Options) -> int:
+    # Pandas numbers unnamed columns, and leaves the cell above its index empty.
+    for index, (row, below) in enumerate(pairwise(rows[:4])):
+        if row.cells in (["", "0", "1"], ["", "0", "1", "2"]) and below.cells[0]:
+            return index + 1
+        if not any(map(is_wordy, row.cells)):
+            break
     # A title can look like an edge, but no edge stands above unmistakable column names.
     for index, row in enumerate(rows[:3] if options.header is not False else []):
         if len(row.cells) > 2 and names_ends(row.cells) and weight_names(row.cells):

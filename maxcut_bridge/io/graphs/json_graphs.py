@@ -21,6 +21,7 @@ OPENING = re.compile(_COMMENTS.pattern + r'\s*(?:\{\s*"|\[\s*[\[{"])')
 
 # Cytoscape, rustworkx, graphology and JSON Graph Format keep attributes one level down.
 _NESTS = ("data", "attributes", "metadata")
+_EDGE_KEYS = ("edges", "links", "edge list", "edge_list", "edgelist")
 _END_KEYS = (("source", "target"), ("from", "to"), ("u", "v"), ("src", "dst"))
 
 
@@ -39,7 +40,8 @@ def read(text: str, options: Options) -> Graph:
             return matrix.read_unless_model(text, options)
         document = {"edges": document}
     document = _unwrapped(document)
-    nodes, links = _nodes(document.get("nodes", [])), document.get("edges", document.get("links"))
+    nodes = _nodes(document.get("nodes", []))
+    links = next((document[key] for key in _EDGE_KEYS if key in document), None)
     ids = [_node_id(node, index) for index, node in enumerate(nodes)]
     if links is None and "adjacency" in document:
         links = _adjacent(ids, document["adjacency"])
@@ -53,13 +55,14 @@ def read(text: str, options: Options) -> Graph:
     position = _positions(ids, ends)
     labels = typed_labels(ids) if all(isinstance(label, str) for label in ids) else ids  # type: ignore[arg-type]
     numbered = [(position[tail], position[head], attributes) for tail, head, attributes in listed]
-    return attributed_graph(labels, numbered, _is_directed(document), options)
+    are_pairs = not nodes and all(isinstance(link, list) and len(link) == 2 for link in links)
+    return attributed_graph(labels, numbered, _is_directed(document), options, are_pairs)
 
 
 def _unwrapped(document: Any) -> dict[str, Any]:
     if not isinstance(document, dict):
         raise InputError("this JSON is not a graph; it needs a list of 'edges' or 'links'")
-    if document.keys().isdisjoint(("edges", "links", "adjacency")):
+    if document.keys().isdisjoint((*_EDGE_KEYS, "adjacency")):
         for key in ("elements", "graph"):
             if isinstance(document.get(key), dict):
                 return {**document, **document[key]}
@@ -119,6 +122,8 @@ def _edge(link: Any, index: int) -> tuple[Hashable, Hashable, dict[str, Any]]:
         return _label(link[0]), _label(link[1]), extra if isinstance(extra, dict) else {"weight": extra}
     if isinstance(link, dict):
         attributes = _flat(link)
+        if isinstance(ends := attributes.get("nodes"), list) and len(ends) == 2:
+            attributes = {"source": ends[0], "target": ends[1], **attributes}
         for source, target in _END_KEYS:
             if source in attributes and target in attributes:
                 return _label(attributes.pop(source)), _label(attributes.pop(target)), attributes

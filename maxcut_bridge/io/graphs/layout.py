@@ -72,10 +72,7 @@ def choose_columns(table: Table, names: list[str], options: Options) -> Layout:
         return Layout.plain(2)
     if not names:
         if len(used) > 3:
-            raise InputError(
-                f"line {rows[0].line}: there are {len(used)} columns and no names for them; {_CHOOSE}, "
-                "or format=matrix or format=metis for a matrix or adjacency lists"
-            )
+            raise InputError(f"line {rows[0].line}: there are {len(used)} columns and no names for them; {_CHOOSE}")
         return Layout(tuple(used), width)
     blanks = [""] * (width - len(names))
     # R's write.table gives no name to its first column, which holds the names of the rows.

@@ -3,8 +3,6 @@
 from dataclasses import replace
 from itertools import islice
 
-import numpy as np
-
 from maxcut_bridge.errors import MaxCutError
 from maxcut_bridge.graph import Graph
 from maxcut_bridge.io.graphs.edges import Edges
@@ -49,16 +47,17 @@ def read_if_evident(text: str, options: Options) -> Graph | None:
             return None
         raise
     edges = _edges(matrix)
-    is_symmetric, is_hollow = _is_symmetric(matrix), not (matrix.rows == matrix.columns).any()
+    is_symmetric, is_hollow = matrix.is_symmetric(), not (matrix.rows == matrix.columns).any()
     has_three_edges = side == 3 and (not is_hollow or weight_names(list(map(str, matrix.labels))))
     is_regular = is_symmetric or edges.is_triangular()
     if (matrix.is_labelled_twice and (side > 2 or is_regular)) or (side > 2 and is_regular and not has_three_edges):
         edges.refuse_qubo_shape()
         return _graph(matrix, options)
     if is_symmetric and (side == 3 or (side == 2 and is_hollow and (matrix.values != 1).any())):
+        as_edges = hint("header", False) if text.lstrip().startswith("[") else hint("format", "edges")
         options.notes.append(
             f"this was read as {side} edges, but it is also a symmetric matrix; "
-            f"to settle it, {hint('format', 'edges')} or format=matrix"
+            f"to settle it, {as_edges} or format=matrix"
         )
     return None
 
@@ -82,12 +81,6 @@ def _edges(matrix: Matrix) -> Edges:
         return f"the entry [{shown(row)}, {shown(column)}]"
 
     return Edges(matrix.rows, matrix.columns, matrix.values, locate)
-
-
-def _is_symmetric(matrix: Matrix) -> bool:
-    by_row, by_column = np.lexsort((matrix.columns, matrix.rows)), np.lexsort((matrix.rows, matrix.columns))
-    pairs = ((matrix.rows, matrix.columns), (matrix.columns, matrix.rows), (matrix.values, matrix.values))
-    return all(np.array_equal(one[by_row], other[by_column]) for one, other in pairs)
 
 
 def _graph(matrix: Matrix, options: Options) -> Graph:

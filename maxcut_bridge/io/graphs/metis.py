@@ -14,7 +14,7 @@ from maxcut_bridge.graph import Graph
 from maxcut_bridge.io.graphs.edges import Edges
 from maxcut_bridge.io.text.lines import COMMENT_SIGNS, content_lines, numbered_lines
 from maxcut_bridge.io.text.numerals import parse_weights
-from maxcut_bridge.io.text.options import Options, hint, shown
+from maxcut_bridge.io.text.options import Options, shown
 
 _HEADER = re.compile(r"\s*([0-9]{1,30})\s+([0-9]{1,30})(?:\s+([01]{1,3})(?:\s+([0-9]{1,3}))?)?\s*")
 
@@ -59,7 +59,7 @@ def is_plausible(text: str) -> bool:
 
 def read(text: str, options: Options) -> Graph:
     if (header := _header(text)) is None:
-        raise InputError(f"the first line is not a METIS header 'n m [fmt]'; {hint('format', 'NAME')}")
+        raise InputError("the first line is not a METIS header 'n m [fmt]'; add one, or name no format")
     options.check_size(header.n, header.m)
     neighbours, degrees, line_numbers, weight_cells = array("q"), array("q"), array("q"), []
     for number, line in _vertex_lines(text, header):

@@ -37,6 +37,7 @@ def read(text: str, options: Options) -> Graph:
     if not rest:
         raise InputError("this Pajek file has no *Edges or *Arcs; it may be cut short")
     n, first_mode = int(heading[1]), int(heading[2]) if heading[2:] else 0
+    options = replace(options, may_be_model=False)
     options.check_size(n)
     names = {_vertex(row.cells[0], row.line, n): row.cells[1] for row in vertex_rows if row.cells[1:]}
     lines, ends, cells, arcs = [], [], [], []

@@ -117,9 +117,10 @@ def _holds_counts(first: Row, size: tuple[int, int], listed: Edges, suffix: str,
         return True
     may_be_cut_short = fits and m > min(n, len(edges)) and not (is_list and m <= n + 1)
     if (both_match and m > 3) or (nearly_fits and counted) or may_be_cut_short:
+        remedy = HEADER_OR_NOT if counted else f"correct the file, or if it is an edge, {hint('header', False)}"
         raise InputError(
             f"line {first.line}: '{n} {m}' may be an edge, or a header that promises {m} edges on {n} vertices "
-            f"(there are {len(edges)}, up to vertex {edges.span()[1]}); {HEADER_OR_NOT}"
+            f"(there are {len(edges)}, up to vertex {edges.span()[1]}); {remedy}"
         )
     may_count = counted and (edges.count_labels() == n or (is_apart and edges.count_labels() < n))
     is_swapped = len(edges) == n > m and edges.count_labels() == m and not edges.touches(n)

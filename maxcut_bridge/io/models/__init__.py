@@ -13,6 +13,7 @@ from maxcut_bridge.io.models import (
     counted,
     detect,
     dimod_binary,
+    ising,
     json_models,
     lp,
     matrix,
@@ -21,15 +22,17 @@ from maxcut_bridge.io.models import (
     orlib,
     qbsolv,
     qplib,
+    remarks,
 )
-from maxcut_bridge.io.text.options import MAX_BYTES, MAX_EDGES, MAX_VERTICES, Options, hint
+from maxcut_bridge.io.text.options import MAX_BYTES, MAX_EDGES, MAX_VERTICES, Options, dialect_hint, hint
 from maxcut_bridge.io.text.source import Content, Source, naming, read_content, source_name
 from maxcut_bridge.quadratic import Qubo
 from maxcut_bridge.runtime.caller import warn
 
 _TEXT_READERS: dict[str, Callable[[str, Options], Qubo]] = {
     **{name: partial(counted.read, dialect=name) for name in ("bq", "biqmac", "mqlib")},
-    **{name: partial(coo.read, dialect=name) for name in ("ising", "coo")},
+    "ising": ising.read,
+    "coo": coo.read,
     "qbsolv": qbsolv.read,
     "orlib": orlib.read,
     "qplib": qplib.read,
@@ -40,6 +43,8 @@ _TEXT_READERS: dict[str, Callable[[str, Options], Qubo]] = {
     "json": json_models.read,
     "bqpjson": json_models.read,
 }
+# These formats have a field for the type of variable, or allow only one.
+_OWN_VARTYPE = ("qplib", "opb", "lp", "json", "bqpjson")
 _ALIASES = {
     **dict.fromkeys(("sparse", "qs"), "biqmac"),
     **dict.fromkeys(("dense", "npy", "npz"), "matrix"),
@@ -91,7 +96,7 @@ def read_qubo(
         model, is_settled = _read(content, dialect and _ALIASES.get(dialect, dialect), problem, encoding, options)
     if maximize is not None:
         model = replace(model, maximize=bool(maximize))
-    if doubt := _doubt(model, is_settled):
+    for doubt in filter(None, dict.fromkeys([*options.notes, _doubt(model, is_settled)])):
         warn(f"{source_name(path)}: {doubt}")
     return model
 
@@ -102,28 +107,33 @@ def _read(
     """The model, and whether its dialect was more than a default."""
     is_settled = True
     binary = detect.binary_dialect(content)
-    if binary and dialect not in (None, binary):
-        raise InputError(f"this is a binary file, and {dialect} is text; {hint('format', binary)}")
+    if binary and dialect not in (None, binary) and (dialect, binary) != ("ising", "matrix"):
+        raise InputError(f"this is a binary file, and {dialect} is text; {dialect_hint(binary)}")
     text = "" if binary else content.text(encoding)
     if not (dialect := dialect or binary):
         dialect, is_settled = detect.text_dialect(text, content.suffix, options)
     if dialect == "orlib":
-        return orlib.read(text, options, problem), is_settled
-    if problem not in (None, 1):
+        model = orlib.read(text, options, problem)
+    elif problem not in (None, 1):
         raise InputError(f"there is no problem {problem}: read as {dialect}, the file holds only one")
-    if dialect == "bqm":
-        return dimod_binary.read(content.data if isinstance(content.data, bytes) else b"", options), is_settled
-    if binary:
-        return matrix.read(content.data, options), is_settled
-    return _TEXT_READERS[dialect](text, options), is_settled
+    elif dialect == "bqm":
+        model = dimod_binary.read(content.data if isinstance(content.data, bytes) else b"", options)
+    else:
+        model = matrix.read(content.data, options) if binary else _TEXT_READERS[dialect](text, options)
+    is_spin = None if dialect in _OWN_VARTYPE else remarks.says_spin(text)
+    if dialect == "ising" and is_spin is False:
+        raise InputError(f"the file says vartype=BINARY, so it holds no spins; {dialect_hint(str(model.dialect))}")
+    return replace(model, is_spin=True, dialect=dialect) if is_spin or dialect == "ising" else model, is_settled
 
 
 def _doubt(model: Qubo, is_settled: bool) -> str | None:
     """What the user should know about a reading that may not be the one they meant."""
     if model.dialect in ("biqmac", "mqlib", "orlib") and _fills_both_triangles(model):
+        # Read as bq, a file of the other two would be minimised.
+        remedy = hint("format", "bq") if model.dialect == "biqmac" else hint("duplicates", "first")
         return (
             f"it lists each pair in both orders, and {model.dialect} counts every such line twice; "
-            f"to count each once, {hint('format', 'bq')}"
+            f"if the two orders mirror each other, {remedy}"
         )
     if is_settled or (model.dialect == "bq" and _fills_both_triangles(model)):
         return None

@@ -1,4 +1,4 @@
-"""`i j q` lines that need no counts: dimod's COO text, and Ising models, in which `i i h` is a field."""
+"""`i j q` lines that need no counts: dimod's COO text. `i i q` is a linear term."""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
@@ -8,16 +8,14 @@ import numpy as np
 
 from maxcut_bridge.errors import InputError
 from maxcut_bridge.io.graphs.edges import Edges
+from maxcut_bridge.io.graphs.mc import lone_count
 from maxcut_bridge.io.models import counted, entries, remarks
 from maxcut_bridge.io.text.numerals import PLAIN
 from maxcut_bridge.io.text.options import Options, hint, shown
 from maxcut_bridge.quadratic import Qubo
 
 
-def read(text: str, options: Options, dialect: str) -> Qubo:
-    is_spin = remarks.says_spin(text)
-    if dialect == "ising" and is_spin is False:
-        raise InputError(f"the file says vartype=BINARY, so it holds no spins; {hint('format', 'coo')}")
+def read(text: str, options: Options) -> Qubo:
     table, first = counted.open_table(text, options)
     labels: Sequence[Hashable]
     if options.header is not False and (size := entries.counts(first)):
@@ -25,14 +23,33 @@ def read(text: str, options: Options, dialect: str) -> Qubo:
         # Qubist and dimod count from 0.
         labels = range(1, size[0] + 1) if listed.span()[1] == size[0] > 0 else range(size[0])
         listed = entries.in_range(listed, labels)
+    elif options.header is None and (count := lone_count(first)) is not None:
+        labels, listed = _below_one_count(text, first.line, count, options)
     else:
         labels, listed = _uncounted(text, options)
-    if not labels and is_spin is None and not first.cells:
+    if not labels and remarks.says_spin(text) is None and not first.cells:
         raise InputError("there are no entries in it; an empty model is written '0 0'")
     rows, columns, biases = entries.vectors(listed, options)
     offset, scale = remarks.offset_and_scale(text, options)
     biases = entries.scaled(biases, scale)
-    return Qubo.of(labels, rows, columns, biases, offset * scale, is_spin or dialect == "ising", dialect=dialect)
+    return Qubo.of(labels, rows, columns, biases, offset * scale, dialect="coo")
+
+
+def _below_one_count(text: str, line: int, count: int, options: Options) -> tuple[Sequence[Hashable], Edges]:
+    """The count is that of the variables, or failing that, of the entries."""
+    labels, listed = _uncounted("\n" * line + "".join(text.split("\n", line)[line:]), options)
+    if not labels:
+        raise InputError(f"there are no entries in it; a model without any is written '{count} 0'")
+    for numbers in (range(count), range(1, count + 1)):
+        if all(isinstance(label, int) and label in numbers for label in labels):
+            entries.check_size(options, count)
+            position = np.array(labels, np.int64) - numbers.start
+            return numbers, replace(listed, tails=position[listed.tails], heads=position[listed.heads])
+    if count not in (len(labels), len(listed)):
+        raise InputError(
+            f"line {line}: {count} counts neither the {len(labels)} variables nor the {len(listed)} entries"
+        )
+    return labels, listed
 
 
 def _uncounted(text: str, options: Options) -> tuple[Sequence[Hashable], Edges]:

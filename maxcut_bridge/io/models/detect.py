@@ -5,15 +5,18 @@ from contextlib import suppress
 from itertools import islice
 
 from maxcut_bridge.errors import InputError
+from maxcut_bridge.io.graphs.foreign import refuse_models
+from maxcut_bridge.io.graphs.labels import refuse_dictionary
 from maxcut_bridge.io.graphs.layout import names_ends
 from maxcut_bridge.io.graphs.matrix_market import BANNER, HEAD_LENGTH
 from maxcut_bridge.io.models import counted, dimod_binary, entries, json_models, lp, opb, orlib, qbsolv, qplib, remarks
 from maxcut_bridge.io.text.arrays import is_array_file
-from maxcut_bridge.io.text.lines import Row, Table
+from maxcut_bridge.io.text.lines import Row, Table, content_lines
 from maxcut_bridge.io.text.matrices import matrix_side
 from maxcut_bridge.io.text.numerals import COUNT
-from maxcut_bridge.io.text.options import Options, hint
+from maxcut_bridge.io.text.options import Options, dialect_hint, hint
 from maxcut_bridge.io.text.source import Content
+from maxcut_bridge.io.text.squares import is_numbering
 
 # Three conventions share the layout of these, and the suffix chooses the plainest.
 PLAIN_SUFFIXES = (".bq", ".qubo")
@@ -24,6 +27,7 @@ _SUFFIXES = {
 }
 _GRAPH_OPENING = re.compile(rb"[#%0-9][^\0]*+\Z")
 _DIAGONAL_ENTRY = re.compile(r"(?m)^[ \t]*([^\s,;#%]+)[ \t,;]+\1[ \t,;]+[-+.\d]")
+_PAULI_TERMS = re.compile(r"(?:[IXYZ]{2,} [\d.]\S* )+|(?:[\d.]\S* [IXYZ]{2,} )+")
 
 
 def binary_dialect(content: Content) -> str | None:
@@ -40,6 +44,8 @@ def text_dialect(text: str, suffix: str, options: Options) -> tuple[str, bool]:
         return "mtx", True
     if dialect := _declared(text) or _SUFFIXES.get(suffix):
         return dialect, True
+    refuse_models(text[:HEAD_LENGTH], suffix)
+    refuse_dictionary(text)
     dialect = _by_shape(text, suffix, options)
     return dialect, suffix in PLAIN_SUFFIXES or dialect in ("matrix", "orlib")
 
@@ -75,8 +81,18 @@ def _declared(text: str) -> str | None:
         return "opb"
     if qplib.OPENING.match(head):
         return "qplib"
+    if _holds_pauli_strings(head):
+        raise InputError("this is a list of Pauli strings, which is not read; write each ZZ term as a line 'i j q'")
     # An edge list may begin with a vertex called Max.
     return "lp" if lp.OPENING.match(head) and lp.END.search(text) else None
+
+
+def _holds_pauli_strings(head: str) -> bool:
+    """Whether strings of one length, such as IZZI, alternate with numbers, whatever the punctuation."""
+    lines = " ".join(line for _, line in islice(content_lines(head), 20))
+    words = re.findall(r"[\w.][\w.+-]*", lines)[:40]
+    lengths = {len(word) for word in words if word.isalpha()}
+    return len(lengths) == 1 and bool(_PAULI_TERMS.fullmatch(" ".join(words) + " "))
 
 
 def _by_shape(text: str, suffix: str, options: Options) -> str:
@@ -91,19 +107,22 @@ def _by_shape(text: str, suffix: str, options: Options) -> str:
     if options.columns is None and matrix_side(text, options) and not _has_entry_names(text, options):
         if not has_counts and rows and all(map(_is_entry, rows)) and not options.header and table.first_line == 1:
             raise InputError(
-                f"this may be a matrix or {len(rows)} lines of 'i j q'; {hint('format', 'matrix')} or format=coo"
+                f"this may be a matrix or {len(rows)} lines of 'i j q'; {dialect_hint('matrix')} or format=coo"
             )
+        if len(rows) == 4 and rows[0].cells == ["3"] and all(map(_is_entry, rows[1:])):
+            options.notes.append(f"this was read as a matrix; if its three rows are 'i j q', {hint('format', 'coo')}")
         return "matrix"
     if orlib.opens_like_one(table):
         return "orlib"
     if len(rows) > 1 and all(len(row.cells) > 3 for row in rows) and options.columns is None:
-        return "coo" if _has_entry_names(text, options) else "matrix"
+        is_indexed = len(rows) > 3 and len(rows[0].cells) == 4 and is_numbering([row.cells[0] for row in rows])
+        return "coo" if _has_entry_names(text, options) or (is_indexed and table.first_line > 1) else "matrix"
     if has_counts or not rows or suffix in PLAIN_SUFFIXES:
         return "bq"
     if options.header is None and _is_matrix_size(table, rows[0]):
         raise InputError(
             f"line {rows[0].line} may be an entry, or the size of a sparse matrix; "
-            f"{hint('header', False)} or {hint('format', 'mtx')}"
+            f"{hint('header', False)} or {dialect_hint('mtx')}"
         )
     return "coo"
 

@@ -13,7 +13,7 @@ from maxcut_bridge.io.graphs.columns import Layout, read_edges
 from maxcut_bridge.io.graphs.edges import Edges
 from maxcut_bridge.io.graphs.headings import skip_headings
 from maxcut_bridge.io.graphs.layout import choose_columns
-from maxcut_bridge.io.text.lines import Row, Table, find_separator
+from maxcut_bridge.io.text.lines import Row, Table, find_separator, is_wordy
 from maxcut_bridge.io.text.numerals import COUNT, NUMERAL, parse_weights
 from maxcut_bridge.io.text.options import Options, hint, shown
 
@@ -32,8 +32,10 @@ def open_table(text: str, options: Options) -> tuple[Table, list[str]]:
 
 
 def counts(row: Row) -> tuple[int, int] | None:
-    """The counts in `n entries`."""
+    """The counts in `n entries`, which a word may follow."""
     cells = [cell for cell in row.cells if cell]
+    if len(cells) == 3 and cells[2].isalpha() and is_wordy(cells[2]):
+        cells.pop()
     return (int(cells[0]), int(cells[1])) if len(cells) == 2 and all(map(COUNT.fullmatch, cells)) else None
 
 

@@ -8,7 +8,7 @@ from maxcut_bridge.errors import InputError
 from maxcut_bridge.io.models import counted, entries
 from maxcut_bridge.io.text.lines import Row, Table
 from maxcut_bridge.io.text.numerals import COUNT
-from maxcut_bridge.io.text.options import Options, hint
+from maxcut_bridge.io.text.options import Options, dialect_hint, hint
 from maxcut_bridge.quadratic import Qubo
 
 _COUNTS = re.compile(r"(?m)^[ \t]*[0-9]+[ \t,;|]+[0-9]+[ \t,;|]*(?:[#%].*)?$")
@@ -24,7 +24,7 @@ def read(text: str, options: Options, problem: int | None = None) -> Qubo:
     if not opens_like_one(table):
         raise InputError(
             f"line {first.line}: expected the number of problems, then the counts of the first; "
-            f"for one problem without that number, {hint('format', 'mqlib')}"
+            f"for one problem without that number, {dialect_hint('mqlib')}"
         )
     starts = [found.start() for found in _COUNTS.finditer(table.text)]
     if len(starts) != int(first.cells[0]) or not starts:

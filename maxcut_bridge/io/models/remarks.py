@@ -8,7 +8,7 @@ from maxcut_bridge.io.text.options import Options, shown
 
 _END = r"[ \t,;]*$"
 OBJECTIVE_OFFSET = re.compile(rf"(?m)^[ \t]*#[ \t]*ObjectiveOffset[ \t:=,;]+(\S+?){_END}")
-VARTYPE = re.compile(r"(?m)^[ \t]*#.*?vartype[ \t]*[:=][ \t]*([\w.-]+)")
+VARTYPE = re.compile(r"(?m)^[ \t]*(?:[#%]|[cC][ \t]).*?vartype[ \t]*[:=][ \t]*([\w.-]+)")
 _OFFSET = re.compile(rf"(?m)^[ \t]*[cC][ \t]+offset(?:[ \t]*[:=][ \t]*|[ \t]+)(\S+?){_END}")
 _SCALE = re.compile(rf"(?m)^[ \t]*[cC][ \t]+scale[ \t]*[:=][ \t]*([-+.\d]\S*?){_END}")
 

@@ -13,6 +13,8 @@ from maxcut_bridge.io.text.options import SPACE, hint
 
 COMMENT_SIGNS = ("#", "%", "//")
 SAMPLE_SIZE = 200
+# What a spreadsheet leaves in a cell whose formula failed. It opens no comment.
+SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NAME\?|(?:DIV/0|NULL|NUM|REF|VALUE)!)(?=[,;\t]|$)")
 
 _BLOCK = 2**17
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\{.*\}|\S+)')
@@ -46,7 +48,9 @@ def numbered_lines(text: str, first_line: int = 1) -> Iterator[tuple[int, str]]:
 def content_lines(text: str, first_line: int = 1) -> Iterator[tuple[int, str]]:
     """The lines that are neither blank nor comments."""
     for number, line in numbered_lines(text, first_line):
-        if (stripped := line.lstrip()) and not stripped.startswith(COMMENT_SIGNS):
+        if (stripped := line.lstrip()) and (
+            not stripped.startswith(COMMENT_SIGNS) or SPREADSHEET_ERROR.match(stripped)
+        ):
             yield number, line
 
 

@@ -32,6 +32,11 @@ class Matrix:
     # The same labels head the rows and the columns, as they do in no table of edges.
     is_labelled_twice: bool = False
 
+    def is_symmetric(self) -> bool:
+        by_row, by_column = np.lexsort((self.columns, self.rows)), np.lexsort((self.rows, self.columns))
+        pairs = ((self.rows, self.columns), (self.columns, self.rows), (self.values, self.values))
+        return all(np.array_equal(one[by_row], other[by_column]) for one, other in pairs)
+
 
 def parse_matrix(data: bytes | str, options: Options) -> Matrix:
     """The matrix in a text, or in the bytes of an .npy or .npz file (see `arrays.is_array_file`)."""

@@ -29,8 +29,13 @@ _THOUSANDS = {
 }
 
 
-def parse_weights(cells: list[str], locate: Locate, decimal: str | None, commas_likely: bool = False) -> NDArray[Any]:
-    """Ints if every cell is written as one, else floats. `commas_likely` makes 1.234 ambiguous too."""
+def parse_weights(
+    cells: list[str], locate: Locate, decimal: str | None, commas_likely: bool = False, in_columns: bool = False
+) -> NDArray[Any]:
+    """Ints if every cell is written as one, else floats. `commas_likely` makes 1.234 ambiguous too.
+
+    `in_columns` says that the option `columns` could choose other cells.
+    """
     plain = cells
     if decimal == "," or commas_likely or not all(map(PLAIN.fullmatch, cells)):
         cells = [cell.replace("\u2212", "-") for cell in cells]
@@ -38,12 +43,7 @@ def parse_weights(cells: list[str], locate: Locate, decimal: str | None, commas_
         plain = [_plain(cell, mark) for cell in cells]
     if "" in plain:
         index = plain.index("")
-        if not cells[index]:
-            raise InputError(
-                f"{locate(index)}: the weight is missing; add it, or to ignore all weights, "
-                f"{hint('columns', 'SOURCE,TARGET')}"
-            )
-        raise _bad_weight(cells[index], locate(index), mark)
+        raise InputError(f"{locate(index)}: {_fault(cells[index], cells, mark, in_columns)}")
     if all(map(_INTEGER.fullmatch, plain)):
         return as_weights(map(int, plain))
     weights = np.fromiter(map(float, plain), np.float64, len(plain))
@@ -52,15 +52,18 @@ def parse_weights(cells: list[str], locate: Locate, decimal: str | None, commas_
     return weights
 
 
-def _bad_weight(cell: str, place: str, mark: str) -> InputError:
-    other = "," if mark == "." else "."
-    if _plain(cell, other):
-        advice = f"the decimal mark here is {mark!r}; use one mark throughout, or {hint('decimal', other)}"
-    elif NUMERAL.fullmatch(cell):
-        advice = "correct it"
-    else:
+def _fault(cell: str, cells: list[str], mark: str, in_columns: bool) -> str:
+    other, advice = "," if mark == "." else ".", "correct it"
+    if not cell:
+        ignore = f", or to ignore all weights, {hint('columns', 'SOURCE,TARGET')}"
+        return f"the weight is missing; add it{ignore if in_columns else ''}"
+    if all(_plain(each, other) for each in cells):
+        advice = f"for the other decimal mark, {hint('decimal', other)}"
+    elif _plain(cell, other):
+        advice = f"the decimal mark here is {mark!r}; use one mark throughout"
+    elif in_columns and not NUMERAL.fullmatch(cell):
         advice = f"correct it, or if the weights are elsewhere, {CHOOSE_COLUMNS}"
-    return InputError(f"{place}: the weight {shown(cell)} is not a finite number; {advice}")
+    return f"the weight {shown(cell)} is not a finite number; {advice}"
 
 
 def _plain(cell: str, mark: str) -> str:

@@ -23,6 +23,11 @@ def hint(option: str, value: object) -> str:
     return f"set {option}={value} (--{flag} {value})"
 
 
+def dialect_hint(dialect: str) -> str:
+    """For a model's format whose name alone would have the command read a graph."""
+    return f"set format={dialect} (--qubo --format {dialect})"
+
+
 HEADER_OR_NOT = f"{hint('header', True)} or {hint('header', False)}"
 CHOOSE_COLUMNS = hint("columns", "SOURCE,TARGET[,WEIGHT]")
 
@@ -37,6 +42,7 @@ def shown(value: object) -> str:
 class Options:
     """The keywords of `read_graph`, checked. None leaves the choice to the content.
 
+    `may_be_model` is False in the formats that hold only graphs, where no advice may speak of a QUBO.
     `notes` collects doubts about the reading, which become warnings if it succeeds.
     """
 
@@ -48,6 +54,7 @@ class Options:
     max_vertices: int = MAX_VERTICES
     max_edges: int = MAX_EDGES
     max_bytes: int = MAX_BYTES
+    may_be_model: bool = True
     notes: list[str] = field(default_factory=list, compare=False)
 
     def __post_init__(self) -> None:

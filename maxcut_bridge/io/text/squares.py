@@ -9,7 +9,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from maxcut_bridge.errors import InputError
-from maxcut_bridge.io.text.lines import Row, content_lines, find_separator, is_wordy, split
+from maxcut_bridge.io.text.lines import SPREADSHEET_ERROR, Row, content_lines, find_separator, is_wordy, split
 from maxcut_bridge.io.text.numerals import COUNT, NUMERAL
 from maxcut_bridge.io.text.options import HEADER_OR_NOT, SPACE, Options
 
@@ -85,7 +85,7 @@ def _square(grid: Grid, options: Options) -> Square:
     if is_closed and (len(rows) != width or is_numbering(rows[0].cells[:-1])):
         width -= 1
     above, firsts = above[:width], [row.cells[0] for row in rows]
-    has_names_above = sum(map(bool, above)) >= max(width - 1, 2)
+    has_names_above = sum(map(bool, above)) >= max(width - 1, 2) or (above[1:] == firsts and any(firsts))
     if options.header is not False and len(rows) > 1 and not has_names_above:
         numbered = _below_numeric_labels(Square(grid, width, start + 1), rows, options)
         if numbered:
@@ -114,7 +114,9 @@ def _below_numeric_labels(square: Square, rows: list[Row], options: Options) -> 
         return Square(grid, width - 1, skipped, top, True)
     # The first row of any symmetric matrix equals its first column, so that alone proves nothing.
     are_labels = len(set(names)) == len(names) and all(map(_WHOLE.fullmatch, names))
-    has_corner = is_wordy(corner) or (not corner and sorted(names) == sorted(row_names))
+    has_corner = (is_wordy(corner) and not SPREADSHEET_ERROR.match(corner)) or (
+        not corner and sorted(names) == sorted(row_names)
+    )
     if not (all(names) if options.header else are_labels and has_corner):
         return None
     is_corner_diagonal = all(row.cells[i : i + 1] == [corner] for i, row in enumerate(rows))
@@ -126,5 +128,7 @@ def _below_numeric_labels(square: Square, rows: list[Row], options: Options) -> 
 def _has_numbers(cells: list[str], above: list[str]) -> bool:
     """A label before empty cells is a row of zeros if a column has that label, and otherwise a title."""
     if len(cells) < 2 or any(map(is_wordy, cells[1:])):
-        return False
+        # The first row of a labelled matrix is still that with a word in one cell.
+        is_labelled = len(cells) > 2 and cells[:1] == above[1 - len(cells) :][:1] and all(map(is_wordy, above[1:]))
+        return is_labelled and sum(map(is_wordy, cells[1:])) == 1 and len(above) >= len(cells) - 1 > 2
     return any(map(NUMERAL.fullmatch, cells[1:])) or not is_wordy(cells[0]) or cells[0] in above
