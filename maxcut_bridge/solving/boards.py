@@ -1,6 +1,8 @@
 """Where jobs on an executor post their best so far, and read that they should stop. Executors carry neither."""
 
+import atexit
 import json
+import os
 import shutil
 import tempfile
 import time
@@ -8,6 +10,7 @@ import uuid
 from abc import ABC, abstractmethod
 from concurrent.futures import Executor
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -44,14 +47,14 @@ class Board(ABC):
     def _write(self, name: str, note: bytes) -> None: ...
 
     @abstractmethod
-    def _read(self, name: str) -> bytes | None: ...
+    def _says_stop(self) -> bool: ...
 
     @abstractmethod
     def _take_posts(self) -> dict[str, bytes]: ...
 
     @abstractmethod
     def discard(self) -> None:
-        """Free what it holds, once no job is left."""
+        """Free what it holds. A job that starts later still reads that it should stop."""
 
     def call_off(self) -> None:
         with suppress(Exception):
@@ -59,7 +62,7 @@ class Board(ABC):
 
     def is_called_off(self) -> bool:
         with suppress(Exception):
-            return self._read(_STOP) is not None
+            return self._says_stop()
         return False
 
     def post(self, b: int, post: Post) -> None:
@@ -73,19 +76,33 @@ class Board(ABC):
         return {}
 
 
+@cache
+def _home(pid: int) -> Path:
+    """Outlasts the boards of this process, so that a board that is gone can be told from one on another machine."""
+    home = tempfile.mkdtemp(prefix="maxcut-bridge-")
+
+    @atexit.register
+    def remove() -> None:
+        if os.getpid() == pid:
+            shutil.rmtree(home, ignore_errors=True)
+
+    return Path(home)
+
+
 class FolderBoard(Board):
     """For workers on this machine."""
 
     def __init__(self) -> None:
-        self.folder = Path(tempfile.mkdtemp(prefix="maxcut-bridge-"))
+        self.folder = _home(os.getpid()) / uuid.uuid4().hex
+        self.folder.mkdir(0o700, parents=True)
 
     def _write(self, name: str, note: bytes) -> None:
         draft = self.folder / f"{name}.draft"
         draft.write_bytes(note)
         draft.replace(self.folder / name)
 
-    def _read(self, name: str) -> bytes | None:
-        return (self.folder / name).read_bytes() if (self.folder / name).exists() else None
+    def _says_stop(self) -> bool:
+        return (self.folder / _STOP).exists() if self.folder.exists() else self.folder.parent.exists()
 
     def _take_posts(self) -> dict[str, bytes]:
         names = [path.name for path in self.folder.iterdir() if path.name.isdigit()]
@@ -113,8 +130,8 @@ class DaskBoard(Board):
     def _write(self, name: str, note: bytes) -> None:
         self._client.set_metadata([self.name, name], note)
 
-    def _read(self, name: str) -> bytes | None:
-        return self._client.get_metadata([self.name, name], None)
+    def _says_stop(self) -> bool:
+        return self._client.get_metadata([self.name, _STOP], None) is not None
 
     def _take_posts(self) -> dict[str, bytes]:
         return {name: note for name, note in self._client.get_metadata([self.name], {}).items() if name.isdigit()}

@@ -104,7 +104,7 @@ class Away:
             self._record_last_post(errand)
 
     def leave(self) -> None:
-        """Stop what still runs. A job that cannot be cancelled may yet start, so its board stays until it ends."""
+        """Stop what still runs."""
         self._has_left = True
         self._call_off()
         for future in self._pending:
@@ -113,7 +113,7 @@ class Away:
             self._stand_in_threads.shutdown()
         for crew in self._crews:
             if crew.board:
-                _discard_after([future for future, errand in self._pending.items() if errand.crew is crew], crew.board)
+                crew.board.discard()
 
     def _call_off(self) -> None:
         for crew in self._crews:
@@ -205,13 +205,6 @@ class Away:
 
 def _failure(future: Future[Outcome]) -> BaseException | None:
     return CancelledError() if future.cancelled() else future.exception()
-
-
-def _discard_after(futures: list[Future[Outcome]], board: Board) -> None:
-    if futures:
-        futures[0].add_done_callback(lambda _: _discard_after([each for each in futures if not each.done()], board))
-    else:
-        board.discard()
 
 
 @contextmanager

@@ -3,7 +3,6 @@
 import multiprocessing
 import os
 import signal
-import tempfile
 from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 
 import networkx as nx
@@ -11,6 +10,7 @@ import pytest
 from solvers import START_METHODS, Crashing, Lingering, Scripted, wait_until
 
 from maxcut_bridge import Answer, BackendError, solve, solve_qubo
+from maxcut_bridge.solving.boards import FolderBoard
 
 SIZES = (20, 22)
 BLOCKS = [nx.gnp_random_graph(n, 0.5, seed=3) for n in SIZES]
@@ -90,18 +90,26 @@ def test_a_killed_worker_takes_no_cut_with_it(executor, best, tmp_path):
 
 @pytest.mark.skipif(os.name != "posix", reason="signals another process")
 @pytest.mark.parametrize("method", START_METHODS)
-def test_ctrl_c_at_a_terminal_reaches_the_workers_too(method, best, tmp_path, monkeypatch):
+def test_ctrl_c_at_a_terminal_reaches_the_workers_too(method, best, tmp_path):
     def interrupt_all():
         ctrl_c()
         for pid in started(tmp_path).values():
             os.kill(pid, signal.SIGINT)
 
-    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     pool = ProcessPoolExecutor(2, multiprocessing.get_context(method))
     with pool, pytest.warns(RuntimeWarning, match="interrupted"):
         result = linger(tmp_path, pool, best, interrupt_all)
     assert (result.value, result.stop_reason) == (best, "interrupted")
-    assert not list(tmp_path.glob("maxcut-bridge-*"))
+
+
+def test_a_board_that_is_gone_says_stop_and_one_out_of_reach_does_not(tmp_path):
+    board = FolderBoard()
+    assert not board.is_called_off()
+    board.discard()
+    assert board.is_called_off()
+    assert not board.folder.exists()
+    board.folder = tmp_path / "on another machine" / "board"
+    assert (board.is_called_off(), board.news()) == (False, {})
 
 
 class Cancelling(ThreadPoolExecutor):
