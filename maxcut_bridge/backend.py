@@ -17,8 +17,12 @@ import numpy as np
 from maxcut_bridge.errors import BackendError, InputError, unknown_name
 from maxcut_bridge.graph import Graph
 from maxcut_bridge.graph.sides import Sides, as_sides
+from maxcut_bridge.penalties.finding import find_penalties
+from maxcut_bridge.penalties.squares import Penalties
 from maxcut_bridge.runtime.clock import Clock
 from maxcut_bridge.runtime.credit import HELPERS, Credit
+
+_LOOKING_SHARE = 0.5
 
 
 @dataclass(frozen=True)
@@ -61,12 +65,14 @@ class Task:
         seconds: float,
         tolerance: int = 0,
         unit: float = 1.0,
+        penalties: Penalties | None = None,
     ) -> None:
         self.graph, self.tolerance, self.unit = graph, tolerance, unit
         self.seed, self.threads, self.options = settings.seed, settings.threads, settings.options
         self.executor, self.n_workers = settings.executor, settings.n_workers
         self.sides, self.value = sides, int(graph.value(sides))
-        self.bound = int(graph.weights[graph.weights > 0].sum())
+        #: The bound that needs no proof: the sum of the positive weights.
+        self.ceiling = self.bound = int(graph.weights[graph.weights > 0].sum())
         self.step = _cut_step(graph)
         self.margin = float_margin(int(np.abs(graph.weights).sum()))
         self.build_seconds = 0.0
@@ -77,6 +83,20 @@ class Task:
         self.warnings: list[str] = []
         self._clock = Clock(seconds)
         self._lock = threading.Lock()
+        self._penalties = penalties
+
+    @property
+    def penalties(self) -> Penalties:
+        """The squared constraints in the weights. Unless the model named them, the first use looks for them."""
+        if self._penalties is None:
+            patience = Clock(_LOOKING_SHARE * self.time_left())
+            self._penalties = find_penalties(self.graph, lambda: self.should_stop() or not patience.left())
+        return self._penalties
+
+    @property
+    def n_penalties(self) -> int:
+        """How many squares are known, without looking for any."""
+        return len(self._penalties.squares) if self._penalties else 0
 
     def time_left(self) -> float:
         """Seconds; infinite without a limit, and 0 after Ctrl-C."""

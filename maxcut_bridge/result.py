@@ -46,6 +46,7 @@ class BlockResult:
     """What became of one block. `solver` is "greedy" if time ran out before a backend saw it.
 
     `found_by` first reached its cut, and `proved_by` proved its bound. Either may be a helper, and not the solver.
+    `n_penalties` counts the squared constraints that the model named or that the backend found in the weights.
     """
 
     n_vertices: int
@@ -55,11 +56,13 @@ class BlockResult:
     seconds: float
     found_by: str = GREEDY
     proved_by: str = TRIVIAL
+    n_penalties: int = 0
 
     def __repr__(self) -> str:
+        penalties = f"{self.n_penalties:,} penalt{'y' if self.n_penalties == 1 else 'ies'}, " * (self.n_penalties > 0)
         return (
-            f"BlockResult({self.n_vertices:,} vertices, {self.n_edges:,} edges, {self.solver}: {self.stop_reason}, "
-            f"{self.seconds:.3f} s)"
+            f"BlockResult({self.n_vertices:,} vertices, {self.n_edges:,} edges, {penalties}"
+            f"{self.solver}: {self.stop_reason}, {self.seconds:.3f} s)"
         )
 
 

@@ -1,17 +1,20 @@
 """The search for good cuts: for their own sake, and for the exact methods to start from and prune with."""
 
 import math
+import time
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from maxcut_backends.heuristics.exchange_search import ExchangeSearch
 from maxcut_backends.heuristics.forest import follow_edges
 from maxcut_backends.heuristics.recombination import Sides, recombine
 from maxcut_backends.heuristics.replicas import Replicas
 from maxcut_backends.heuristics.runs import SECONDS_PER_VISIT, Run, Yield, merge_seconds, perform, perform_afar
 from maxcut_backends.heuristics.tabu_runs import Tabu
 from maxcut_backends.heuristics.temperatures import measured_range, usual_range
+from maxcut_backends.support.constraints import constraints_of
 from maxcut_backends.support.team import Team
 from maxcut_bridge import Task
 
@@ -42,6 +45,7 @@ class LocalSearch:
         self.n_repeats = 0
         self._length, self._is_measured, self._tabu_share = float(_FIRST_LENGTH), False, 0.5
         self._growth = _FAST_GROWTH
+        self._turn, self._flip_share = 0.05, 0.1
         self._gains: list[float] = []
         self._merged: list[tuple[int, Sides]] = []
 
@@ -53,12 +57,39 @@ class LocalSearch:
     def _tabu(self) -> Tabu:
         return Tabu(self.task.graph)
 
+    @cached_property
+    def _exchanges(self) -> ExchangeSearch | None:
+        constraints = constraints_of(self.task)
+        has_leaders = constraints and len(np.setdiff1d(constraints.free, constraints.followers))
+        return ExchangeSearch(self.task, constraints) if constraints and has_leaders else None
+
     def quick_start(self) -> None:
         """A cut for an exact method to start from, in a small part of the time that the method will take."""
         self.search(min(0.1 * self.task.time_left(), 0.02 + 2e-5 * self.task.graph.n_edges), patience=3)
 
     def search(self, seconds: float, patience: float = math.inf) -> None:
-        """Search for about this long, or until `n_repeats` reaches `patience`. A later call goes on from there."""
+        """Search for about this long, or until `n_repeats` reaches `patience`. A later call goes on from there.
+
+        Constraints may have been guessed wrongly, so single flips keep a share of the time, which grows if they win.
+        """
+        task, exchanges, deadline = self.task, self._exchanges, time.perf_counter() + seconds
+        if not exchanges:
+            self._anneal(seconds, patience)
+            return
+        while (left := min(deadline - time.perf_counter(), task.time_left())) > 2e-3 and not task.should_stop():
+            self._turn, share = 2 * min(self._turn, left), self._flip_share
+            turn = left if left < 1.5 * self._turn else self._turn
+            reached = exchanges.search((1 - share) * turn, patience)
+            before, self.n_repeats = task.value, 0
+            if exchanges.n_repeats < patience:
+                self._anneal(share * turn, patience)
+            has_won = task.value > before or (self.n_repeats and reached < before)
+            self._flip_share = min(3 * share, 0.8) if has_won else max(share / 2, 0.03)
+            self.n_repeats = 0 if task.value > before else exchanges.n_repeats
+            if self.n_repeats >= patience:
+                return
+
+    def _anneal(self, seconds: float, patience: float) -> None:
         task = self.task
         with Team(task, is_worthwhile=seconds > 0.2) as team:
             left = [seconds] * team.size

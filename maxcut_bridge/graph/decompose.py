@@ -58,6 +58,10 @@ class Decomposition:
         divisor = int(np.gcd.reduce(weights)) or 1
         return Graph(self.n_vertices[b], u, v, weights // divisor), divisor
 
+    def vertices(self, b: int) -> np.ndarray:
+        """The graph's number for each vertex of block b."""
+        return np.r_[self.tops[b], self.members[self.bounds[b] : self.bounds[b + 1]]]
+
     def adopt(self, sides: Sides, blocks: np.ndarray) -> None:
         """Take a cut of the whole graph, in the blocks that the mask selects."""
         chosen = blocks[self._member_block]

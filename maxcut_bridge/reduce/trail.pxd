@@ -14,6 +14,7 @@ cdef class TrailWriter:
     cdef void open_balance(self, int n_free)
     cdef void open_table(self, int n_boundary)
     cdef void add(self, int v, long long number)
+    cdef void note_contraction(self, int into, bint opposite)
     cdef void _append(self, int vertex, long long number)
 
 @cython.locals(total=cython.longlong, i=Py_ssize_t, first=Py_ssize_t, end=Py_ssize_t)

@@ -9,6 +9,9 @@ meaning of a kind never changes.
 | -1 place | a vertex v | (neighbour, weight) | v takes the side that cuts most weight |
 | -2 balance | f | (vertex, switched), f free ones first | the free vertices balance the clique |
 | -3 table | b | b times (boundary vertex, 0), then (vertex, bits) | each takes the bit for the boundary's placement |
+
+A place record for a contraction ends with the vertex that v was merged into, twice. The two weights cancel, and the
+last is 1 if v went to its side, and -1 if to the other.
 """
 
 from typing import Any
@@ -42,6 +45,10 @@ class TrailWriter:
     def add(self, v: int, number: int) -> None:
         self._append(self.origin[v], number)
 
+    def note_contraction(self, into: int, opposite: bool) -> None:
+        self.add(into, 1 if opposite else -1)
+        self.add(into, -1 if opposite else 1)
+
     def _append(self, vertex: int, number: int) -> None:
         if self.size == len(self.vertex):
             self.vertex = np.concatenate([self.vertex, np.empty(self.size // 2, np.int32)]).data
@@ -66,6 +73,19 @@ def is_well_formed(vertices: NDArray[np.int32], numbers: NDArray[np.int64], n: i
     kinds, lengths = vertices[openings], np.diff(openings, append=len(vertices)) - 1
     most = np.select([kinds == PLACE, kinds == TABLE], [n - 1, np.minimum(lengths, 3)], lengths)
     return bool(((numbers[openings] >= 0) & (numbers[openings] <= most)).all())
+
+
+def contractions(vertices: NDArray[np.int32], numbers: NDArray[np.int64], n: int) -> tuple[Any, Any]:
+    """For each of n vertices, the one that it ended up merged into or else itself, and -1 if it opposes that or 1."""
+    openings = np.flatnonzero(vertices < 0)
+    lasts = np.r_[openings, len(vertices)][1:] - 1
+    is_merge = (vertices[openings] == PLACE) & (lasts > openings + 1) & (vertices[lasts] == vertices[lasts - 1])
+    root, sign = np.arange(n), np.ones(n, np.int64)
+    merged, notes = numbers[openings[is_merge]], lasts[is_merge]
+    root[merged], sign[merged] = vertices[notes], np.sign(numbers[notes])
+    for _ in range(n.bit_length()):
+        root, sign = root[root], sign * sign[root]
+    return root, sign
 
 
 def replay(vertex: Any, number: Any, side: Any) -> None:

@@ -216,6 +216,7 @@ class WorkGraph:
         first = self.start[v]
         end = first + self.degree[v]
         self.eliminate(v)
+        self.trail.note_contraction(u, opposite)
         for p in range(first, end):
             if opposite:
                 self.offset += self.weight[p]

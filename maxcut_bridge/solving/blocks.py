@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from maxcut_bridge.backend import Backend, Settings
+from maxcut_bridge.penalties.carrying import Carried
 from maxcut_bridge.result import StopReason
 from maxcut_bridge.runtime.clock import Clock
 from maxcut_bridge.runtime.credit import Credit
@@ -23,6 +24,7 @@ class Blocks:
     tolerances: Tolerances
     history: History
     clock: Clock
+    penalties: Carried | None = None
 
     def job(self, b: int, share: float) -> tuple[Job, int]:
         """The job, and the divisor of its weights."""
@@ -38,6 +40,7 @@ class Blocks:
             time.time() + self.clock.left(),
             share,
             self.clock,
+            self.penalties.within(self.ledger.parts.vertices(b), divisor) if self.penalties else None,
         )
         return job, divisor
 

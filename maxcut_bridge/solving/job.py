@@ -15,6 +15,7 @@ from maxcut_bridge.backend import Answer, Backend, Settings, Task
 from maxcut_bridge.errors import BackendError, MaxCutError, one_line
 from maxcut_bridge.graph import Graph
 from maxcut_bridge.graph.sides import Sides
+from maxcut_bridge.penalties.squares import Penalties
 from maxcut_bridge.runtime.clock import Clock
 from maxcut_bridge.runtime.credit import Credit
 from maxcut_bridge.solving.boards import Board, Correspondent
@@ -53,6 +54,7 @@ class Outcome:
     build_seconds: float
     notices: Notices = Notices()
     credit: Credit = field(default_factory=Credit)
+    n_penalties: int = 0
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,7 @@ class Job:
     deadline: float
     share: float
     clock: Clock
+    penalties: Penalties | None = None
     caller: int = field(default_factory=os.getpid)
     board: Board | None = None
     b: int = 0
@@ -94,7 +97,7 @@ class Job:
     def _run(self, watch: Callable[[int, int, Credit], None] | None) -> tuple[Outcome, list[str]]:
         began = time.perf_counter()
         seconds = max(0.0, self.deadline - time.time()) * self.share
-        task = Task(self.graph, self.sides, self.settings, seconds, self.tolerance, self.unit)
+        task = Task(self.graph, self.sides, self.settings, seconds, self.tolerance, self.unit, self.penalties)
         task.solver = self.backend.name
         correspondent = Correspondent(self.board, self.b, task) if self.board else None
         replies: list[Answer | BaseException] = []
@@ -133,6 +136,7 @@ class Job:
             time.perf_counter() - began,
             task.build_seconds,
             credit=task.credit,
+            n_penalties=task.n_penalties,
         )
         return outcome, list(task.warnings)
 

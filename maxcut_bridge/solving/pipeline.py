@@ -6,6 +6,7 @@ from maxcut_bridge.errors import InputError, MaxCutError
 from maxcut_bridge.graph.sides import Sides
 from maxcut_bridge.graph.weights import to_fixed_point
 from maxcut_bridge.kernel import Kernel, reduce_until
+from maxcut_bridge.penalties.carrying import Carried
 from maxcut_bridge.reduce.records import Reduction
 from maxcut_bridge.result import Result, StopReason, Timings
 from maxcut_bridge.runtime.clock import Clock
@@ -38,7 +39,8 @@ def run(
         split = kernel is not None and clock.left() > 0 and not solver.all_blocks_at_once
         ledger, gauge = Ledger(reduction, split, start), Gauge(objective, reduction.scale)
         history = History(gauge, reduction.graph.n_vertices, clock, listener)
-        work = Blocks(solver, request.settings, ledger, Tolerances(ledger, gauge, request.gap), history, clock)
+        known = Carried(objective.penalties, reduction, graph.n_vertices) if objective.penalties else None
+        work = Blocks(solver, request.settings, ledger, Tolerances(ledger, gauge, request.gap), history, clock, known)
         work.announce()
         jobs_began = clock.elapsed()
         _search(work, request)
