@@ -5,7 +5,7 @@ import math
 import threading
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -38,6 +38,10 @@ class Answer:
     out_of_time: bool = False
 
 
+def _never() -> bool:
+    return False
+
+
 @dataclass(frozen=True)
 class Settings:
     """The caller's wishes for one block."""
@@ -47,6 +51,7 @@ class Settings:
     options: Mapping[str, Any] = field(default_factory=dict)
     executor: Executor | None = None
     n_workers: int = 1
+    should_stop_afar: Callable[[], bool] = _never
 
 
 class Task:
@@ -70,6 +75,8 @@ class Task:
         self.graph, self.tolerance, self.unit = graph, tolerance, unit
         self.seed, self.threads, self.options = settings.seed, settings.threads, settings.options
         self.executor, self.n_workers = settings.executor, settings.n_workers
+        #: Picklable, for calls on the executor to poll. It covers Ctrl-C and the end of the solve.
+        self.should_stop_afar = settings.should_stop_afar
         self.sides, self.value = sides, int(graph.value(sides))
         #: The bound that needs no proof: the sum of the positive weights.
         self.ceiling = self.bound = int(graph.weights[graph.weights > 0].sum())

@@ -108,9 +108,8 @@ class LocalSearch:
                     if min(rest, task.time_left()) > _FIRST_LENGTH * self._sweep_seconds:
                         left.append(rest)
             # Runs end with the time, and their cuts still count.
-            while team.pending and not team.is_remote and task.time_left() <= 0:
-                for _, result in team.collect():
-                    task.offer(result.sides)
+            for result in team.last_results():
+                task.offer(result.sides)
 
     @property
     def _sweep_seconds(self) -> float:
@@ -138,7 +137,7 @@ class LocalSearch:
         run = Run(hot, self.cold, n_sweeps, selection, n_parents, int(self.rng.integers(2**31)), time_left)
         tag = run, seconds - cost - n_parents * merge_seconds(task.graph)
         if team.is_remote:
-            team.submit(tag, perform_afar, run, task.graph)
+            team.submit(tag, perform_afar, run, task.graph, task.should_stop_afar)
         else:
             team.submit(tag, perform, run, self.replicas, team.should_stop)
 

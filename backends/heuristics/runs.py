@@ -76,8 +76,8 @@ def perform(run: Run, replicas: Replicas, should_stop: Callable[[], bool] = lamb
     return Yield(best, gain)
 
 
-def perform_afar(run: Run, graph: Graph) -> Yield:
-    return perform(run, Replicas(graph))
+def perform_afar(run: Run, graph: Graph, should_stop: Callable[[], bool]) -> Yield:
+    return perform(run, Replicas(graph), should_stop)
 
 
 def _resample(replicas: Replicas, spins: Spins, pressure: float, rng: np.random.Generator) -> None:

@@ -101,7 +101,7 @@ class BranchAndBound:
             problems = [self.frontier.pop()]
             batch = Batch(task.graph, problems, goal, seed, 1, 0, seconds)
         if team.is_remote:
-            team.submit((problems, None), explore_batch, batch)
+            team.submit((problems, None), explore_batch, batch, None, task.should_stop_afar)
         else:
             explorer = self._explorers.pop() if self._explorers else self.new_explorer(seed)
             team.submit((problems, explorer), explore_batch, batch, explorer, should_stop)

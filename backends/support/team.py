@@ -1,6 +1,7 @@
 """The threads or workers that a task may spread its work over."""
 
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from typing import Any
 
@@ -8,6 +9,7 @@ from maxcut_bridge import Task
 
 _POLL_SECONDS = 0.02
 _MAX_FAILURES = 3
+_LAST_CALL_SECONDS = 0.25
 
 
 class Team:
@@ -40,7 +42,7 @@ class Team:
 
     @property
     def is_remote(self) -> bool:
-        """If so, a call's arguments are pickled, and it cannot be stopped."""
+        """If so, a call's arguments are pickled, and it polls `task.should_stop_afar`."""
         return self._remote is not None
 
     @property
@@ -74,6 +76,12 @@ class Team:
             for each in list(self.pending)
             if each in done or each.cancelled()
         ]
+
+    def last_results(self) -> Iterator[Any]:
+        """Of the calls that end with the task's time. A remote one may never answer, so it gets only a moment."""
+        deadline = time.perf_counter() + _LAST_CALL_SECONDS
+        while self.pending and self.task.time_left() <= 0 and not (self._remote and time.perf_counter() > deadline):
+            yield from (result for _, result in self.collect() if result)
 
     def _result(self, future: Future[Any]) -> Any:
         if future not in self._remote_calls:

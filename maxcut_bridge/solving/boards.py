@@ -162,6 +162,20 @@ class Pace:
         return is_due
 
 
+class Lookout:
+    """A picklable `should_stop` that may be called often."""
+
+    def __init__(self, board: Board) -> None:
+        self.board, self._pace, self._has_seen = board, Pace(), False
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Lookout, (self.board,)
+
+    def __call__(self) -> bool:
+        self._has_seen = self._has_seen or (self._pace.is_due() and self.board.is_called_off())
+        return self._has_seen
+
+
 class Correspondent:
     """Keeps the task of block b in touch with the caller."""
 

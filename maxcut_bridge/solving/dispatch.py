@@ -8,6 +8,7 @@ import numpy as np
 
 from maxcut_bridge.result import StopReason
 from maxcut_bridge.solving.blocks import Blocks
+from maxcut_bridge.solving.boards import Lookout, board_for
 from maxcut_bridge.solving.executors import Queue, collecting, count_workers, threads
 from maxcut_bridge.solving.sharing import time_shares
 
@@ -28,8 +29,10 @@ def run_blocks(blocks: Blocks, executor: Executor | None, chosen: np.ndarray) ->
     queue = _with_shares(blocks, order)
     if executor:
         with collecting(blocks) as away, threads(max(n_large, 1), blocks) as (pool, here):
-            here = replace(here, settings=replace(blocks.settings, executor=executor, n_workers=n_workers))
-            away.send(executor, queue[:n_small], n_workers)
+            board = board_for(executor)
+            shared = replace(blocks.settings, executor=executor, n_workers=n_workers, should_stop_afar=Lookout(board))
+            here = replace(here, settings=shared)
+            away.send(executor, board, queue[:n_small], n_workers)
             away.submit(pool, here, [(b, 1.0) for b, _ in queue[n_small:]], n_workers, is_watched=True)
             away.finish()
         return

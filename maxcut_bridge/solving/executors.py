@@ -13,7 +13,7 @@ from maxcut_bridge.isolation import Worker
 from maxcut_bridge.runtime.clock import Clock
 from maxcut_bridge.runtime.credit import Credit
 from maxcut_bridge.solving.blocks import Blocks
-from maxcut_bridge.solving.boards import Board, FolderBoard, Pace, board_for, dask_client
+from maxcut_bridge.solving.boards import Board, FolderBoard, Pace, dask_client
 from maxcut_bridge.solving.job import GRACE_SECONDS, POLL_SECONDS, Job, Outcome
 
 _QUEUED_PER_WORKER = 16
@@ -78,9 +78,9 @@ class Away:
         self._stand_in_threads: Executor | None = None
         self._pace, self._has_left = Pace(), False
 
-    def send(self, executor: Executor, queue: Queue, n_workers: int) -> None:
+    def send(self, executor: Executor, board: Board, queue: Queue, n_workers: int) -> None:
         """To the caller's executor."""
-        self._foreign = _Crew(lambda job: executor.submit(job.run), n_workers, self.blocks, board_for(executor))
+        self._foreign = _Crew(lambda job: executor.submit(job.run), n_workers, self.blocks, board)
         self._hand_out(self._foreign, queue)
 
     def submit(self, pool: Executor, source: Blocks, queue: Queue, n_workers: int, is_watched: bool = False) -> None:

@@ -3,12 +3,14 @@
 import multiprocessing
 import os
 import signal
+import time
 from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 
 import networkx as nx
 import pytest
 from solvers import START_METHODS, Crashing, Lingering, Scripted, wait_until
 
+from maxcut_backends.heuristics import local_search
 from maxcut_bridge import Answer, BackendError, solve, solve_qubo
 from maxcut_bridge.solving.boards import FolderBoard
 
@@ -110,6 +112,26 @@ def test_a_board_that_is_gone_says_stop_and_one_out_of_reach_does_not(tmp_path):
     assert not board.folder.exists()
     board.folder = tmp_path / "on another machine" / "board"
     assert (board.is_called_off(), board.news()) == (False, {})
+
+
+def test_ctrl_c_stops_the_searches_of_one_block(executor, monkeypatch):
+    # The first runs are already longer than any wait.
+    monkeypatch.setattr(local_search, "_FIRST_LENGTH", 10**8)
+    graph, calls, submit = nx.gnm_random_graph(2000, 8000, seed=0), [], executor.submit
+    # The workers have done their imports.
+    for future in [submit(solve, nx.complete_graph(9), "search", False) for _ in range(4)]:
+        future.result()
+
+    def note(*arguments):
+        calls.append((time.monotonic(), submit(*arguments)))
+        return calls[-1][1]
+
+    executor.submit = note
+    listener = once(lambda moment: calls and time.monotonic() > calls[0][0] + 0.5, ctrl_c)
+    with pytest.warns(RuntimeWarning, match="interrupted"):
+        solve(graph, "search", False, executor=executor, time_limit=PATIENCE, progress=listener)
+    # The workers are free again, long before a run would have ended by itself.
+    assert submit(int).result(timeout=15) == 0
 
 
 class Cancelling(ThreadPoolExecutor):
