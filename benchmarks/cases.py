@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import networkx as nx
+from constrained_models import CONSTRAINED_MODELS, Model, tour
 from graph_generators import gaussian_grid, sparse_graph
 from qubo_generators import MODELS, MODELS_ON_INSTANCES, denoise
 
@@ -32,12 +33,16 @@ SIZED = {
     "generated": ["geometric-100000", "road-100000", "social-100000", "grid-100x100"],
     "large": ["geometric-1000000", "road-1000000", "social-1000000", "grid-300x300", "denoise-1000x1000"],
 }
-GROUPS = [*dict.fromkeys(row["group"] for row in INSTANCES.values()), "models", *SIZED]
+GROUPS = [*dict.fromkeys(row["group"] for row in INSTANCES.values()), "models", "penalties", *SIZED]
 
 
 @dataclass(frozen=True)
 class Case:
-    """`known` is the best known value, in the problem's own sense. A case whose file is missing has no `make`."""
+    """`known` is the best known value, in the problem's own sense. A case whose file is missing has no `make`.
+
+    `generate` turns a seed into a model with constraints, and `make` is then the penalty form for seed 0.
+    `is_constrained` marks a file with constraints or higher terms, which is no plain QUBO.
+    """
 
     name: str
     group: str
@@ -45,6 +50,15 @@ class Case:
     make: Callable[[], Any] | None
     known: int | float | None = None
     is_proved: bool = False
+    maximize: bool = False
+    path: Path | None = None
+    is_constrained: bool = False
+    generate: Callable[[int], Model] | None = None
+
+    @property
+    def sign(self) -> int:
+        """1 where larger values are better."""
+        return -1 if self.is_qubo and not self.maximize else 1
 
     def load(self) -> Graph | Qubo:
         return as_qubo(self.make()) if self.is_qubo else self.make()
@@ -56,7 +70,7 @@ def parser(description: str | None, short: str) -> argparse.ArgumentParser:
         "names",
         nargs="*",
         help="cases by name, part of a name or pattern, as in G1, torus or 'QPLIB_3*'. geometric-N, road-N, social-N, "
-        "grid-NxN and denoise-NxN take any N",
+        "tour-N, grid-NxN and denoise-NxN take any N",
     )
     command.add_argument("--group", "-g", action="append", default=[], choices=GROUPS, help="may be repeated")
     command.add_argument("--instances", type=Path, metavar="FOLDER", help="holds files of instances.csv, at any depth")
@@ -65,13 +79,21 @@ def parser(description: str | None, short: str) -> argparse.ArgumentParser:
 
 
 def chosen(
-    arguments: argparse.Namespace, usual: Sequence[str], short: Sequence[str], is_qubo: bool | None = None
+    arguments: argparse.Namespace,
+    usual: Sequence[str],
+    short: Sequence[str],
+    is_qubo: bool | None = None,
+    takes_constraints: bool = False,
 ) -> list[Case]:
     """The cases and groups asked for, or else those in `usual` or `short`. Missing ones are listed on stderr."""
     everything = catalogue(arguments.instances)
     words = [*arguments.names, *arguments.group] or (short if arguments.short else usual)
     cases = {case.name: case for word in words for case in _matching(word, everything)}
-    suited = [case for case in cases.values() if is_qubo in (None, case.is_qubo)]
+    suited = [
+        case
+        for case in cases.values()
+        if is_qubo in (None, case.is_qubo) and (takes_constraints or not case.is_constrained)
+    ]
     if missing := [case.name for case in suited if not case.make]:
         advice = f"not in {arguments.instances}" if arguments.instances else "they need --instances FOLDER"
         print(f"Skipped ({advice}; instances.csv says where to get them): {', '.join(missing)}", file=sys.stderr)
@@ -92,6 +114,8 @@ def _matching(word: str, everything: list[Case]) -> list[Case]:
 
 
 def _sized(name: str, group: str) -> list[Case]:
+    if cities := re.fullmatch(r"tour-(\d+)", name):
+        return [_penalised(name, partial(tour, int(cities[1])))]
     return [
         Case(name, group, is_qubo, partial(make, int(match[1])))
         for pattern, (is_qubo, make) in ANY_SIZE.items()
@@ -103,19 +127,30 @@ def catalogue(folder: Path | None) -> list[Case]:
     if folder and not folder.is_dir():
         raise SystemExit(f"{folder} is no folder")
     files = sorted(folder.rglob("*"), reverse=True) if folder else []
-    by_name = {path.name.removesuffix(".gz"): path for path in files if path.is_file()}
+    by_name = {re.sub(r"\.[gx]z$", "", path.name): path for path in files if path.is_file()}
     paths = {name: by_name.get(row["file"]) for name, row in INSTANCES.items()}
     cases = []
     for name, row in INSTANCES.items():
         is_qubo = row["sense"] != "max cut"
-        read = paths[name] and partial(read_qubo if is_qubo else read_graph, paths[name], row["dialect"])
+        read = paths[name] and partial(read_qubo if is_qubo else read_graph, paths[name], row["dialect"] or None)
         known = float(row["value"]) if "." in row["value"] else int(row["value"])
-        cases.append(Case(name, row["group"], is_qubo, read, known, row["proved"] == "yes"))
+        maximize, is_constrained = row["sense"] == "max energy", row["dialect"] == "lp" or row["group"] == "polynomial"
+        is_proved = row["proved"] == "yes"
+        cases.append(Case(name, row["group"], is_qubo, read, known, is_proved, maximize, paths[name], is_constrained))
     cases += [Case(name, "models", True, partial(_model, name)) for name in MODELS]
+    cases += [_penalised(name, generate) for name, generate in CONSTRAINED_MODELS.items()]
     for name, (pose, instance) in MODELS_ON_INSTANCES.items():
         make = paths[instance] and partial(_posed, pose, paths[instance], INSTANCES[instance]["dialect"])
         cases.append(Case(name, "models", True, make))
     return cases + [case for group, names in SIZED.items() for name in names for case in _sized(name, group)]
+
+
+def _penalised(name: str, generate: Callable[[int], Model]) -> Case:
+    return Case(name, "penalties", True, partial(_penalty_form, generate), generate=generate)
+
+
+def _penalty_form(generate: Callable[[int], Model]) -> Any:
+    return generate(0).bqm()
 
 
 def _model(name: str) -> Any:

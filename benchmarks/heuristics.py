@@ -11,8 +11,8 @@ from cases import chosen, parser
 from measuring import print_header, print_row
 from runs import Run, add_solving_flags, exit_if_wrong, measure, save
 
-USUAL = ["search", "chimera-8", "pegasus-4", "beasley-250", "portfolio"]
-SHORT = ["pegasus-4", "portfolio", "G22"]
+USUAL = ["search", "chimera-8", "pegasus-4", "beasley-250", "portfolio-60"]
+SHORT = ["pegasus-4", "portfolio-60", "G22"]
 TIME_LIMIT, SHORT_TIME_LIMIT = 10, 1
 
 

@@ -1,9 +1,13 @@
 """Timing a call, and printing Markdown tables row by row."""
 
 import gc
+import multiprocessing
 import time
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from typing import Any
+
+SPAWN = multiprocessing.get_context("spawn")
 
 
 def timed(action: Callable[[], Any], repeats: int) -> tuple[float, Any]:
@@ -15,6 +19,11 @@ def timed(action: Callable[[], Any], repeats: int) -> tuple[float, Any]:
         result = action()
         seconds.append(time.perf_counter() - began)
     return min(seconds), result
+
+
+def in_fresh_process(action: Callable[..., Any], *arguments: Any) -> Any:
+    with ProcessPoolExecutor(1, SPAWN) as process:
+        return process.submit(action, *arguments).result()
 
 
 def print_header(*cells: str) -> None:

@@ -5,7 +5,6 @@ included and workers not. Exits with status 1 if a run fails, or contradicts a k
 """
 
 import argparse
-import multiprocessing
 import resource
 import sys
 from concurrent.futures import ProcessPoolExecutor
@@ -15,14 +14,13 @@ from pathlib import Path
 
 from cases import GROUPS, Case, chosen, parser
 from disguise import renumbered, switched
-from measuring import print_header, print_row
+from measuring import SPAWN, in_fresh_process, print_header, print_row
 from runs import Run, add_solving_flags, exit_if_wrong, measure, prepare, save
 
 USUAL = [group for group in GROUPS if group != "large"]
-SHORT = ["road-100000", "grid-100x100", "denoise-8", "beasley-100", "chimera-8", "portfolio"]
+SHORT = ["road-100000", "grid-100x100", "denoise-8", "beasley-100", "chimera-8", "portfolio-60"]
 SHORT += ["power-US-Grid", "QPLIB_3506", "g05_60.0", "G57"]
 TIME_LIMIT, SHORT_TIME_LIMIT = 20, 5
-SPAWN = multiprocessing.get_context("spawn")
 
 
 def run_here(case: Case, method: str, seed: int, arguments: argparse.Namespace) -> Run:
@@ -94,8 +92,7 @@ def main() -> None:
     cases, runs = chosen(arguments, USUAL, SHORT), []
     print_header("case", "backend", "size", "left", "known", "value", "bound", "gap", "seconds", "MB", "solved by")
     for case, seed, method in product(cases, range(arguments.seeds), arguments.backends):
-        with ProcessPoolExecutor(1, SPAWN) as process:
-            runs.append(process.submit(run_here, case, method, seed, arguments).result())
+        runs.append(in_fresh_process(run_here, case, method, seed, arguments))
         print_run(runs[-1])
         save(runs, arguments)
     if len(arguments.backends) > 1:

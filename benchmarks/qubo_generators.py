@@ -1,7 +1,7 @@
 """Seeded QUBO and Ising models, each a dimod BQM."""
 
 from collections.abc import Callable
-from itertools import combinations, permutations, product
+from itertools import combinations, product
 
 import networkx as nx
 import numpy as np
@@ -103,44 +103,6 @@ def max2sat(n: int, clauses: int, seed: int = 5) -> BQM:
     return model
 
 
-def travelling_salesman(n: int = 8, seed: int = 6) -> BQM:
-    """Variable i * n + t says that city i is visited at time t."""
-    cities, model = default_rng(seed).random((n, 2)) * 100, BQM("BINARY")
-    distance = np.rint(np.linalg.norm(cities[:, None] - cities, axis=2))
-    for i in range(n):
-        model.add_linear_equality_constraint([(i * n + t, 1) for t in range(n)], distance.max(), -1)
-        model.add_linear_equality_constraint([(t * n + i, 1) for t in range(n)], distance.max(), -1)
-    for (i, j), t in product(permutations(range(n), 2), range(n)):
-        model.add_quadratic(i * n + t, j * n + (t + 1) % n, distance[i, j])
-    return model
-
-
-def colouring(n: int = 100, m: int = 190, colours: int = 3, seed: int = 7) -> BQM:
-    G, model = nx.gnm_random_graph(n, m, seed=seed), BQM("BINARY")
-    for v in G:
-        model.add_linear_equality_constraint([(v * colours + c, 1) for c in range(colours)], 1, -1)
-    for (u, v), c in product(G.edges, range(colours)):
-        model.add_quadratic(u * colours + c, v * colours + c, 1)
-    return model
-
-
-def knapsack(n: int = 30, seed: int = 8) -> BQM:
-    weights, values = default_rng(seed).integers(1, 31, (2, n))
-    capacity, model = int(weights.sum()) // 2, BQM(dict(enumerate(-values.astype(float))), {}, 0, "BINARY")
-    slack = [(n + bit, 2**bit) for bit in range(capacity.bit_length())]
-    model.add_linear_equality_constraint([*enumerate(map(int, weights)), *slack], int(values.max()), -capacity)
-    return model
-
-
-def portfolio(n: int = 50, chosen: int = 10, seed: int = 9) -> BQM:
-    """Risk less return, for assets that follow five common factors."""
-    rng = default_rng(seed)
-    history = rng.normal(size=(n, 5)) @ rng.normal(size=(5, 200)) * 0.05 + rng.normal(size=(n, 200)) * 0.1
-    model = BQM(np.cov(history) - np.diag(rng.random(n) * 0.1), "BINARY")
-    model.add_linear_equality_constraint([(i, 1) for i in range(n)], 1, -chosen)
-    return model
-
-
 def _random_graph(n: int, m: int) -> nx.Graph:
     return nx.gnm_random_graph(n, m, seed=1)
 
@@ -161,10 +123,6 @@ MODELS: dict[str, Callable[[], BQM]] = {
     "pegasus-4": lambda: spin_glass(pegasus(4)),
     "max2sat-2": lambda: max2sat(500, 1000),
     "max2sat-4": lambda: max2sat(200, 800),
-    "tsp-8": travelling_salesman,
-    "colouring": colouring,
-    "knapsack": knapsack,
-    "portfolio": portfolio,
 }
 # Each is posed on the public instance that it names.
 MODELS_ON_INSTANCES: dict[str, tuple[Callable[[nx.Graph], BQM], str]] = {

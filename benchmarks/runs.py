@@ -2,10 +2,11 @@
 
 import argparse
 import json
+import math
 import os
 import platform
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ from typing import Any
 from cases import Case
 
 import maxcut_bridge
-from maxcut_bridge import Graph, LimitError, MaxCutError, Qubo, solve, solve_qubo
+from maxcut_bridge import Graph, LimitError, MaxCutError, solve, solve_qubo
 from maxcut_bridge.registry import load_backend
 
 # What may follow a backend's name, and the keywords of `solve` that it stands for.
@@ -26,7 +27,10 @@ VARIANTS: dict[str, dict[str, Any]] = {
 
 @dataclass
 class Run:
-    """Values are in the case's own sense: `sign` is 1 where larger is better. `refusal` is a backend's own limit."""
+    """Values are in the case's own sense: `sign` is 1 where larger is better. `refusal` is a backend's own limit.
+
+    The value of a run that is not feasible belongs to a sample that breaks a constraint.
+    """
 
     case: str
     method: str
@@ -38,6 +42,7 @@ class Run:
     value: int | float | None = None
     bound: int | float | None = None
     is_proved: bool = False
+    is_feasible: bool = True
     seconds: float | None = None
     peak_bytes: int | None = None
     refusal: str | None = None
@@ -49,6 +54,8 @@ class Run:
     @property
     def gap(self) -> str:
         size = max(abs(self.value), abs(self.bound))
+        if math.isinf(size):
+            return "unbounded"
         return "proved" if self.is_proved or not size else f"{100 * abs(self.bound - self.value) / size:.3g}%"
 
     @property
@@ -60,9 +67,9 @@ class Run:
         return next((seconds for seconds, value in self.history if not exceeds(target, value, self.sign)), None)
 
 
-def exceeds(a: float, b: float, sign: int) -> bool:
+def exceeds(a: float, b: float, sign: int, relative: float = 1e-9) -> bool:
     """Whether a is better than b. Known decimal values are published to six places."""
-    tolerance = 0 if isinstance(a, int) and isinstance(b, int) else 1e-6 + 1e-9 * abs(a)
+    tolerance = 0 if isinstance(a, int) and isinstance(b, int) else 1e-6 + relative * abs(a)
     return sign * (a - b) > tolerance
 
 
@@ -91,12 +98,23 @@ def prepare(method: str) -> None:
     load_backend(method.partition("/")[0]).prepare()
 
 
-def measure(case: Case, problem: Graph | Qubo, method: str, seed: int, offset: float = 0, **keywords: Any) -> Run:
-    """`problem` is the case, loaded, and `offset` is added to its values. The keywords go to `solve`."""
+def measure(
+    case: Case,
+    problem: Any,
+    method: str,
+    seed: int,
+    offset: float = 0,
+    is_feasible: Callable[[Any], bool] | None = None,
+    **keywords: Any,
+) -> Run:
+    """`problem` is the case, loaded, and `offset` is added to its values. The keywords go to `solve`.
+
+    `is_feasible` judges the sample of a penalty form.
+    """
     backend, _, variant = method.partition("/")
-    is_qubo = isinstance(problem, Qubo)
-    sign = -1 if is_qubo and not problem.maximize else 1
-    run = Run(case.name, method, seed, case.known, len(problem.labels), sign)
+    is_qubo = not isinstance(problem, Graph)
+    sign = -1 if is_qubo and not case.maximize else 1
+    run = Run(case.name, method, seed, case.known, len(getattr(problem, "labels", ())), sign)
     try:
         prepare(method)
         answer = (solve_qubo if is_qubo else solve)(problem, backend, seed=seed, **VARIANTS[variant], **keywords)
@@ -106,7 +124,12 @@ def measure(case: Case, problem: Graph | Qubo, method: str, seed: int, offset: f
     except MaxCutError as error:
         run.fault = str(error)
         return run
+    if answer.status == "infeasible":
+        run.fault = "it calls the model infeasible"
+        return run
     cut = answer.cut if is_qubo else answer
+    run.size = len(answer.sample) if is_qubo else run.size
+    run.is_feasible = is_feasible(answer.sample) if is_feasible else answer.status != "unknown"
     run.value = offset + (answer.energy if is_qubo else answer.value)
     run.bound = offset + (answer.upper_bound if sign > 0 else answer.lower_bound)
     run.is_proved, run.seconds = answer.status == "optimal", answer.timings.total
@@ -115,9 +138,15 @@ def measure(case: Case, problem: Graph | Qubo, method: str, seed: int, offset: f
     moments = [(moment.seconds, moment.energy if is_qubo else moment.value) for moment in cut.history]
     run.history = [(seconds, offset + value) for seconds, value in moments if value is not None]
     run.history.append((run.seconds, run.value))
-    if case.known is not None and exceeds(case.known, run.bound, sign):
+    return check_known(run, case)
+
+
+def check_known(run: Run, case: Case) -> Run:
+    # The decimal values of the constrained models are published to a millionth of their size.
+    relative = 1e-6 if case.is_constrained else 1e-9
+    if case.known is not None and exceeds(case.known, run.bound, run.sign, relative):
         run.fault = f"the bound {run.bound} excludes the known value {case.known}"
-    elif case.is_proved and exceeds(run.value, case.known, sign):
+    elif case.is_proved and run.is_feasible and exceeds(run.value, case.known, run.sign, relative):
         run.fault = f"the value {run.value} passes the known optimum {case.known}"
     return run
 
@@ -144,7 +173,7 @@ def exit_if_wrong(runs: Sequence[Run]) -> None:
         f"{run.case}: {run.method} found {run.value}, past the bound {other.bound} of {other.method}"
         for run in answered
         for other in answered
-        if run.case == other.case and exceeds(run.value, other.bound, run.sign)
+        if run.case == other.case and run.is_feasible and exceeds(run.value, other.bound, run.sign)
     ]
     if faults:
         raise SystemExit("\n".join(dict.fromkeys(faults)))

@@ -1,6 +1,7 @@
 import gzip
 import hashlib
 import itertools
+from dataclasses import replace
 
 import cases
 import networkx as nx
@@ -14,7 +15,7 @@ from maxcut_bridge import Graph, Qubo
 
 
 def choose(*words, **keywords):
-    return cases.chosen(cases.parser("", "").parse_args(list(map(str, words))), ["models"], ["tsp-8"], **keywords)
+    return cases.chosen(cases.parser("", "").parse_args(list(map(str, words))), ["models"], ["tour-8"], **keywords)
 
 
 def digest(name):
@@ -42,10 +43,9 @@ def test_generated_cases_stay_as_they_were_measured():
         "chimera-8": "6d6fe921",
         "pegasus-4": "55c73753",
         "max2sat-4": "92c7d4a7",
-        "tsp-8": "148dbb46",
-        "colouring": "2879b3a7",
-        "knapsack": "5d79972a",
-        "portfolio": "3c69c705",
+        "tour-8": "ef461c2e",
+        "knapsack-40x4": "f925cd7b",
+        "portfolio-60": "6384481e",
     }
     assert {name: digest(name) for name in expected} == expected
 
@@ -60,15 +60,17 @@ def test_grid_is_planar_and_signed():
 def test_choosing(tmp_path, capsys):
     (tmp_path / "deep").mkdir()
     (tmp_path / "deep" / "G1.txt.gz").write_bytes(gzip.compress(b"3 2\n1 2 1\n2 3 1\n"))
+    (tmp_path / "nug12.lp.xz").touch()
     (tmp_path / "G11.txt").write_text("2 1\n1 2 1\n")
     (found,) = choose("G1", "--instances", tmp_path)
     assert (found.known, found.load().n_edges) == (11624, 2)
     assert [case.name for case in choose("G1*", "--instances", tmp_path)] == ["G11", "G1"]
     assert capsys.readouterr().err.endswith(": G14\n")
-    assert [case.name for case in choose("--short")] == ["tsp-8"]
+    assert [case.name for case in choose("--short")] == ["tour-8"]
     assert [case.name for case in choose("-g", "large", is_qubo=True)] == ["denoise-1000x1000"]
     for words, message in [
         (["G1"], "none of these"),
+        (["nug12", "--instances", tmp_path], "none of these"),
         (["grid-3x4"], "no case"),
         (["--instances", "none"], "no folder"),
     ]:
@@ -117,6 +119,7 @@ def test_a_result_that_contradicts_the_known_value_is_a_fault(problem, optimum):
 def test_runs_that_contradict_each_other_end_the_program():
     runs = [Run("G", "a", 0, None, 9, 1, value=5, bound=5), Run("G", "b", 0, None, 9, 1, value=6, bound=7)]
     exit_if_wrong(runs[:1])
+    exit_if_wrong([runs[0], replace(runs[1], is_feasible=False)])
     with pytest.raises(SystemExit, match="b found 6, past the bound 5 of a"):
         exit_if_wrong(runs)
 

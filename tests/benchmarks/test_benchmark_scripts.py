@@ -23,13 +23,22 @@ def test_proofs(run_python, tmp_path):
     assert (tmp_path / "proofs.png").exists()
 
 
+def test_constraints(run_python):
+    flags = "tour-4 -c x1000,cpsat,scip -b tree --first-seed 3 -t 60"
+    rows = cells(run_python(BENCHMARKS / "constraints.py", *flags.split()))
+    assert [(row[1], row[3], row[5]) for row in rows[2:5]] == [
+        (method, rows[7][1], "proved") for method in ("tree x1000", "cpsat", "scip")
+    ]
+    assert rows[-1] == ["proved", "", "1", "1", "1"]
+
+
 @pytest.mark.parametrize(
     ("script", "flags", "n_rows"),
     [
         ("heuristics", "grid-5x5 denoise-4x4 -b anneal/whole,tabu -t 0.1", 4),
         ("limits", "grid-5x5 -b tree,anneal/whole -t 0.1", 2),
-        ("qubo_reduction", "denoise-9x9 knapsack --short", 2),
-        ("reduction", "road-500 tsp-8 --short", 2),
+        ("qubo_reduction", "denoise-9x9 knapsack-40x4 --short", 2),
+        ("reduction", "road-500 tour-5 --short", 2),
         ("scaling", "large --vertices 500 --repeats 1", 3),
         ("scaling", "extremes --vertices 100", 5),
         ("scaling", "huge --vertices 100", 1),
