@@ -1,9 +1,9 @@
 """Compile every module that has a .pxd beside it. Without a C compiler they stay interpreted."""
 
 import os
-import platform
+import re
 import shutil
-import sys
+import sysconfig
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -13,17 +13,19 @@ from setuptools import Extension, find_packages, setup
 FOLDERS = {"maxcut_bridge": "maxcut_bridge", "maxcut_backends": "backends"}
 CHECKED = os.environ.get("MAXCUT_BRIDGE_BOUNDSCHECK") == "1"
 BUILD = "build/checked" if CHECKED else "build/fast"
-IS_GCC_LIKE = sys.platform != "win32"
-OPTIMISE = ["-O1" if CHECKED else "-O3", "-g0"] * IS_GCC_LIKE
+# Each compiler has its own folder, or what one has built would pass for the other's.
+BINARIES = Path(BUILD, re.sub(r"\W+", "-", os.environ.get("CC", "")).strip("-"))
+# Flags are spelt as for GCC. setup_commands.py keeps those that the compiler knows.
+OPTIMISE = ["-O1" if CHECKED else "-O3", "-g0"]
 # A module whose .pxd starts with this line is also built for wider vectors; backends/support/vectors.py chooses.
 VECTORISED = "# vectorised"
 # Sums of floats may be reordered there: the margin of a certified bound holds for any order.
 VECTOR_FLAGS = [
     *("-fno-math-errno", "-fno-trapping-math", "-fno-signed-zeros", "-fassociative-math"),
     "-fno-loop-unroll-and-jam",
-] * (sys.platform == "linux")
+]
 WIDTHS = {"avx2": ["-march=x86-64-v3"], "avx512": ["-march=x86-64-v4", "-mprefer-vector-width=512"]}
-HAS_WIDTHS = IS_GCC_LIKE and platform.machine() == "x86_64" and not CHECKED
+HAS_WIDTHS = sysconfig.get_platform().endswith("x86_64") and not CHECKED
 # Cython's support code for arrays, compiled once for all modules.
 SHARED = "maxcut_bridge.runtime.cython_support"
 
@@ -76,5 +78,5 @@ setup(
     packages=[*find_packages(include=["maxcut_bridge*"]), *find_packages(TYPES)],
     package_dir=FOLDERS,
     ext_modules=extensions,
-    options={"build": {"build_base": BUILD}, "build_ext": {"parallel": os.cpu_count()}},
+    options={"build": {"build_base": str(BINARIES)}, "build_ext": {"parallel": os.cpu_count()}},
 )

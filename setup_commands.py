@@ -1,7 +1,9 @@
-"""Build steps that keep an earlier build's files out of an install. pyproject.toml names them."""
+"""Build steps that suit the compiler, and keep an earlier build's files out. pyproject.toml names them."""
 
 import os
 import shutil
+import subprocess
+import tempfile
 from pathlib import Path
 
 from setuptools import Extension
@@ -26,12 +28,41 @@ class Build(build):
 class BuildExtensions(build_ext):
     """A module that fails to compile runs interpreted, unless MAXCUT_BRIDGE_MUST_COMPILE=1 makes that an error."""
 
+    def build_extensions(self) -> None:
+        flags = {flag for extension in self.extensions for flag in extension.extra_compile_args}
+        refused = {flag for flag in flags if not self._accepts(flag)}
+        for extension in list(self.extensions):
+            # Without its instruction set, a wide build would be the plain one under a false name.
+            if any(flag.startswith("-march=") for flag in refused.intersection(extension.extra_compile_args)):
+                self.extensions.remove(extension)
+                self._discard(extension)
+            extension.extra_compile_args = [flag for flag in extension.extra_compile_args if flag not in refused]
+        super().build_extensions()
+
     def build_extension(self, extension: Extension) -> None:
         if os.environ.get("MAXCUT_BRIDGE_MUST_COMPILE") == "1":
             extension.optional = False
         try:
             super().build_extension(extension)
         except Exception:
-            # An earlier build of it would hide the newer source.
-            Path(self.get_ext_fullpath(extension.name)).unlink(missing_ok=True)
+            self._discard(extension)
             raise
+
+    def _accepts(self, flag: str) -> bool:
+        """Whether the compiler takes a flag of GCC's without a word more than it says anyway."""
+        # MSVC spells its flags otherwise, and setuptools already has it optimise.
+        if self.compiler.compiler_type == "msvc":
+            return False
+        with tempfile.TemporaryDirectory() as scratch:
+            source = Path(scratch, "probe.c")
+            source.write_text("int probe;\n")
+            command = [*self.compiler.compiler_so, "-c", source, "-o", source.with_suffix(".o")]
+            try:
+                plain, flagged = (subprocess.run(command + more, capture_output=True) for more in ([], [flag]))
+            except OSError:
+                return False
+        return flagged.returncode == 0 and flagged.stderr == plain.stderr
+
+    def _discard(self, extension: Extension) -> None:
+        """An earlier build of it would hide the newer source."""
+        Path(self.get_ext_fullpath(extension.name)).unlink(missing_ok=True)

@@ -8,10 +8,6 @@ from numpy.typing import NDArray
 Ints = NDArray[np.int32]
 
 
-def is_compiled() -> bool:
-    return not __file__.endswith(".py")
-
-
 def adjacency(n: int, tail: Any, head: Any) -> tuple[Ints, Ints, Ints]:
     """See `Graph.adjacency`."""
     starts = np.zeros(n + 1, np.int32)

@@ -1,17 +1,14 @@
 """From a graph to its reduction: sets up the working graph and the rules, and collects what they leave."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache
 from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
 
 from maxcut_bridge.graph import Graph
-from maxcut_bridge.graph.traversal import is_compiled
 from maxcut_bridge.graph.weights import Scale, to_fixed_point
 from maxcut_bridge.reduce import catalog, forms
 from maxcut_bridge.reduce.records import Reduction, RuleStats
@@ -19,6 +16,7 @@ from maxcut_bridge.reduce.scheduler import Scheduler
 from maxcut_bridge.reduce.terms import Terms
 from maxcut_bridge.reduce.watch import Watch
 from maxcut_bridge.reduce.workgraph import WorkGraph
+from maxcut_bridge.runtime.compiled import warn_once_if_interpreted
 
 # Later rounds together may read this many times the input, which keeps the whole linear.
 _ROUNDS_ALLOWANCE = 4
@@ -31,7 +29,7 @@ def reduce_graph(
 
     `should_stop` is polled with the number of vertices left.
     """
-    _warn_once_if_interpreted()
+    warn_once_if_interpreted()
     if form == "weighted":
         weights, scale = to_fixed_point(graph.weights, halves=True)
     else:
@@ -45,17 +43,6 @@ def reduce_graph(
         expanded, surplus = forms.expand(reduction.graph, form, max_expansion)
         reduction = replace(reduction, graph=expanded, offset=reduction.offset - surplus)
     return reduction, stats, finished
-
-
-@cache
-def _warn_once_if_interpreted() -> None:
-    if not is_compiled():
-        warnings.warn(
-            "maxcut-bridge was installed without a C compiler, so it runs interpreted and far slower; "
-            "install one and reinstall",
-            RuntimeWarning,
-            stacklevel=1,
-        )
 
 
 def _run(

@@ -10,6 +10,7 @@ from maxcut_bridge.penalties.carrying import Carried
 from maxcut_bridge.reduce.records import Reduction
 from maxcut_bridge.result import Result, StopReason, Timings
 from maxcut_bridge.runtime.clock import Clock
+from maxcut_bridge.runtime.compiled import warn_once_if_interpreted
 from maxcut_bridge.runtime.progress import Progress, reporting
 from maxcut_bridge.solving.blocks import Blocks
 from maxcut_bridge.solving.dispatch import run_blocks
@@ -28,6 +29,7 @@ def run(
     objective: Objective, ready: Kernel | None, start: Sides | None, request: Request, clock: Clock
 ) -> tuple[Result, Verdict]:
     """`ready` is a kernel of the objective's graph, and `start` a cut of that graph."""
+    warn_once_if_interpreted()
     graph, solver = objective.graph, request.backend
     with reporting(request.progress) as listener, clock.catching_interrupt():
         kernel, reducing = ready if request.kernelize else None, 0.0

@@ -10,7 +10,7 @@ from solvers import CBC
 import maxcut_backends
 import maxcut_bridge
 from maxcut_backends.cutting import odd_cliques, odd_cycles
-from maxcut_bridge.graph.traversal import is_compiled
+from maxcut_bridge.runtime.compiled import interpreted_modules
 
 CTRL_C = """
 import os, signal, sys, threading, warnings
@@ -89,7 +89,7 @@ def test_hash_seed_does_not_change_the_kernel(run_python):
     assert run_python("-c", KERNEL, PYTHONHASHSEED="1") == run_python("-c", KERNEL, PYTHONHASHSEED="2")
 
 
-@pytest.mark.skipif(not is_compiled(), reason="installed without a C compiler")
+@pytest.mark.skipif(bool(interpreted_modules()), reason="installed without a C compiler")
 def test_interpreted_source_gives_the_same_answers_and_says_so(run_python, tmp_path):
     *compiled, warned = run_python("-c", KERNEL).splitlines()
     assert warned == "False"
@@ -99,7 +99,7 @@ def test_interpreted_source_gives_the_same_answers_and_says_so(run_python, tmp_p
     assert run_python("-c", KERNEL).splitlines() == [*compiled, "True"]
 
 
-@pytest.mark.skipif(not is_compiled(), reason="installed without a C compiler")
+@pytest.mark.skipif(bool(interpreted_modules()), reason="installed without a C compiler")
 def test_cython_found_the_types_of_the_backends():
     assert not hasattr(odd_cycles, "TOLL")
     assert not hasattr(odd_cliques, "MAX_CLIQUE")
