@@ -27,11 +27,13 @@ def pytest_sessionstart():
 
 
 @pytest.fixture(scope="session")
-def shared():
-    """The folder of public instances and sample inputs, which lives beside the checkout."""
-    folder = Path(__file__).resolve().parents[2] / "shared"
+def shared(pytestconfig):
+    """The folder of public instances and sample inputs."""
+    if not (named := os.environ.get("MAXCUT_BRIDGE_INSTANCES")):
+        pytest.skip("needs the public instances: set MAXCUT_BRIDGE_INSTANCES to the folder that holds instances/")
+    folder = pytestconfig.invocation_params.dir / Path(named).expanduser()
     if not (folder / "instances").is_dir():
-        pytest.skip("the public instances are not in ../shared")
+        pytest.skip(f"needs the public instances: MAXCUT_BRIDGE_INSTANCES is {named}, which holds no instances/")
     return folder
 
 
