@@ -1,6 +1,5 @@
 """The formulation as an OR-Tools CP-SAT model."""
 
-import math
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any
 
@@ -9,8 +8,9 @@ from ortools.sat import sat_parameters_pb2
 from ortools.sat.python import cp_model
 
 from maxcut_backends.mip.dialects import unsafe_option
-from maxcut_backends.mip.formulation import ModelBackend, Run
-from maxcut_bridge import Answer, BackendError, InputError, Task
+from maxcut_backends.mip.formulation import ModelBackend
+from maxcut_backends.mip.run import Run
+from maxcut_bridge import Answer, BackendError, InputError
 
 _POLL_SECONDS = 0.02
 _EXACT_IN_DOUBLE = 2**53
@@ -27,6 +27,9 @@ _UNSAFE_OPTIONS = (
 class CpSatBackend(ModelBackend):
     """Exact: a CP-SAT model, in integer arithmetic."""
 
+    _ties_both_ways = True
+    _largest_number = 2**56
+
     def check_solver_options(self, options: dict[str, Any]) -> None:
         known = sat_parameters_pb2.SatParameters.DESCRIPTOR.fields_by_name
         for name in options:
@@ -36,7 +39,7 @@ class CpSatBackend(ModelBackend):
         _check_safe(sat_parameters_pb2.SatParameters(**options))
 
     def run_solver(self, run: Run) -> Answer:
-        task = run.task
+        task, program = run.task, run.program
         with task.building():
             built = _build_model(run)
         if not built:
@@ -46,26 +49,21 @@ class CpSatBackend(ModelBackend):
             "absolute_gap_limit": float(task.tolerance),
             # Otherwise CP-SAT leaves SIGINT set to kill the process.
             "catch_sigint_signal": False,
-            "max_time_in_seconds": task.time_left(),
+            "max_time_in_seconds": run.time_left(),
             "num_workers": task.threads,
             "random_seed": task.seed,
         }
-        if len(run.formulation.rows):
+        if not program.is_textbook:
             # Clauses enter the LP only at this level, and with few workers only if one is asked to use it.
             defaults |= {"linearization_level": 2, "add_lp_constraints_lazily": False}
             if task.threads > 1:
                 defaults["extra_subsolvers"] = ["max_lp"]
         solver = _configured_solver(defaults | run.options)
-
-        def report_bound(bound: float) -> None:
-            if task.value <= bound < math.inf:
-                task.prove(math.ceil(bound))
-
         # This bound is a double, and a small one may be the rounded difference of two large ones.
-        if np.abs(task.graph.weights).sum() < _EXACT_IN_DOUBLE // 2:
-            solver.best_bound_callback = report_bound
+        if np.abs(program.gains) @ program.upper < _EXACT_IN_DOUBLE // 2:
+            solver.best_bound_callback = run.report
         with ThreadPoolExecutor(1) as pool:
-            solving = pool.submit(solver.solve, model, _Incumbents(task, x))
+            solving = pool.submit(solver.solve, model, _Incumbents(run, x))
             while not wait([solving], _POLL_SECONDS).done:
                 if run.should_stop():
                     solver.stop_search()
@@ -75,20 +73,22 @@ class CpSatBackend(ModelBackend):
         if status == cp_model.UNKNOWN:
             # The bound and the values are meaningless in this state.
             return Answer(out_of_time=is_late)
+        if status == cp_model.INFEASIBLE and program.may_be_empty:
+            return Answer(bound=run.value)
         if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             raise BackendError(f"CP-SAT failed: {solver.status_name(status)} {solver.solution_info()}".strip())
-        # The inner objective is the negated cut, as an int64 rather than a double.
+        # The inner objective is the negated one, as an int64 rather than a double.
         bound = -solver.response_proto.inner_objective_lower_bound
         return Answer([solver.value(side) for side in x], bound, out_of_time=is_late and status != cp_model.OPTIMAL)
 
 
 class _Incumbents(cp_model.CpSolverSolutionCallback):
-    def __init__(self, task: Task, x: list[cp_model.IntVar]) -> None:
+    def __init__(self, run: Run, x: list[cp_model.IntVar]) -> None:
         super().__init__()
-        self._task, self._x = task, x
+        self._run, self._x = run, x
 
     def on_solution_callback(self) -> None:
-        self._task.offer([self.value(side) for side in self._x])
+        self._run.offer([self.value(side) for side in self._x])
 
 
 def _check_safe(parameters: sat_parameters_pb2.SatParameters) -> None:
@@ -111,27 +111,29 @@ def _configured_solver(options: dict[str, Any]) -> cp_model.CpSolver:
 
 
 def _build_model(run: Run) -> tuple[cp_model.CpModel, list[cp_model.IntVar]] | None:
-    graph, formulation = run.task.graph, run.formulation
-    model = cp_model.CpModel()
-    x = [model.new_bool_var("") for _ in range(graph.n_vertices)]
-    y = []
-    for u, v in zip(graph.u.tolist(), graph.v.tolist(), strict=True):
+    """The model, and its variables for the vertices."""
+    program, model, z = run.program, cp_model.CpModel(), []
+    upper = program.upper.tolist()
+    for most in upper:
         if run.should_stop():
             return None
-        y.append(is_cut := model.new_bool_var(""))
-        model.add_bool_or(~is_cut, x[u], x[v])
-        model.add_bool_or(~is_cut, ~x[u], ~x[v])
-        model.add_bool_or(is_cut, ~x[u], x[v])
-        model.add_bool_or(is_cut, x[u], ~x[v])
-    for edges, signs, limit in formulation.rows:
-        if limit == signs.count(1) - 1:
-            model.add_bool_or([~y[e] if sign > 0 else y[e] for e, sign in zip(edges, signs, strict=True)])
-        else:
-            model.add(cp_model.LinearExpr.weighted_sum([y[e] for e in edges], signs) <= limit)
-    model.maximize(cp_model.LinearExpr.weighted_sum(y, graph.weights.tolist()))
-    if formulation.anchor is not None:
-        model.add(x[formulation.anchor] == 0)
-    if (start := formulation.start) is not None:
-        for variable, value in zip(x + y, [*start, *(start[graph.u] ^ start[graph.v])], strict=True):
-            model.add_hint(variable, bool(value))
-    return model, x
+        z.append(model.new_bool_var("") if most == 1 else model.new_int_var(0, most, ""))
+    for rows in (program.at_most, program.exactly):
+        for columns, factors, limit in rows:
+            if run.should_stop():
+                return None
+            n_up = factors.count(1)
+            is_clause = rows is program.at_most and limit == n_up - 1 and n_up + factors.count(-1) == len(factors)
+            if is_clause and all(upper[j] == 1 for j in columns):
+                model.add_bool_or([~z[j] if factor > 0 else z[j] for j, factor in zip(columns, factors, strict=True)])
+            else:
+                total = cp_model.LinearExpr.weighted_sum([z[j] for j in columns], factors)
+                model.add(total <= limit if rows is program.at_most else total == limit)
+    objective = cp_model.LinearExpr.weighted_sum(z, program.gains.tolist())
+    model.maximize(objective)
+    if program.start is not None:
+        for variable, value in zip(z, program.start.tolist(), strict=True):
+            model.add_hint(variable, value)
+    elif program.may_be_empty:
+        model.add(objective > run.value)
+    return model, z[: program.n_vertices]

@@ -12,12 +12,12 @@ import highspy
 import numpy as np
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
 
-from maxcut_backends.cutting.relaxation import cost_unit
 from maxcut_backends.mip.accuracy import safe_bound
 from maxcut_backends.mip.dialects import DIALECTS
-from maxcut_backends.mip.formulation import ModelBackend, Run
+from maxcut_backends.mip.formulation import ModelBackend
 from maxcut_backends.mip.highs_options import NAMES, is_option, quiet_solver, set_option
-from maxcut_backends.mip.pyomo_model import build_model, triangle_model
+from maxcut_backends.mip.pyomo_model import TRIANGLE, build_model
+from maxcut_backends.mip.run import Run
 from maxcut_bridge import Answer, BackendError
 
 _Status = highspy.HighsModelStatus
@@ -46,47 +46,48 @@ class HighsBackend(ModelBackend):
     def prepare(self) -> None:
         """Pyomo imports SciPy when it first compiles a model."""
         with _PYOMO_LOCK:
-            LinearStandardFormCompiler().write(triangle_model())
+            LinearStandardFormCompiler().write(build_model(TRIANGLE))
 
     def run_solver(self, run: Run) -> Answer:
-        task, unit = run.task, cost_unit(run.task.graph)
+        task, program, unit = run.task, run.program, run.program.unit
         with task.building(), _PYOMO_LOCK:
-            model = build_model(task.graph, run.formulation, unit, run.should_stop)
+            model = build_model(program, run.should_stop)
             if model is None:
                 return Answer()
-            matrix = LinearStandardFormCompiler().write(model)
-        solver, margin = quiet_solver(), _DIALECT.accuracy.margin(task.graph)
+            matrix = LinearStandardFormCompiler().write(model, mixed_form=True)
+        solver, margin = quiet_solver(), _DIALECT.accuracy.margin(program)
         defaults = {
             "mip_rel_gap": 0.0,
             "mip_abs_gap": run.absolute_gap(margin) / unit,
             "random_seed": task.seed,
             "threads": task.threads,
-            "time_limit": task.time_left(),
+            "time_limit": run.time_left(),
         }
         for name, value in (defaults | run.options).items():
             set_option(solver, name, value)
-        _load(solver, matrix, has_start=run.formulation.start is not None)
-        columns = [j for j, column in enumerate(matrix.columns) if column.is_integer()]
+        _load(solver, matrix, has_start=program.start is not None)
+        columns = [j for j, column in enumerate(matrix.columns) if column.index() < program.n_vertices]
         vertices = [matrix.columns[j].index() for j in columns]
 
         def sides_in(solution: Any) -> np.ndarray:
-            sides = np.zeros(task.graph.n_vertices, np.int8)
+            sides = np.zeros(program.n_vertices, np.int8)
             sides[vertices] = np.asarray(solution)[columns] > 0.5
             return sides
 
         def check_in(event: Any) -> None:
-            least_cost = event.data_out.mip_dual_bound
-            if math.isfinite(least_cost) and (bound := safe_bound(least_cost, unit, margin)) >= task.value:
-                task.prove(bound)
+            if math.isfinite(least_cost := event.data_out.mip_dual_bound):
+                run.report(safe_bound(least_cost, unit, margin))
             event.interrupt(run.should_stop())
 
         def take_cut(event: Any) -> None:
-            task.offer(sides_in(event.data_out.mip_solution))
+            run.offer(sides_in(event.data_out.mip_solution))
 
         solver.cbMipImprovingSolution += take_cut
         solver.cbMipInterrupt += check_in
         solver.run()
         status, solution = solver.getModelStatus(), solver.getSolution()
+        if program.may_be_empty and status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
+            return Answer(bound=-math.inf)
         if status != _Status.kOptimal and status not in _CUT_SHORT:
             raise BackendError(f"HiGHS failed, with the status {solver.modelStatusToString(status)!r}")
         info = solver.getInfo()
@@ -99,7 +100,7 @@ class HighsBackend(ModelBackend):
 
 
 def _load(solver: highspy.Highs, matrix: Any, has_start: bool) -> None:
-    """Every row of the model is an upper limit."""
+    """Every row of the model is an upper limit or an equation."""
     columns, rows = matrix.columns, matrix.A.tocsr()
     everyone = np.arange(len(columns), dtype=np.int32)
     statuses = [
@@ -108,7 +109,7 @@ def _load(solver: highspy.Highs, matrix: Any, has_start: bool) -> None:
         solver.changeColsIntegrality(len(columns), everyone, np.array([c.is_integer() for c in columns], np.uint8)),
         solver.addRows(
             rows.shape[0],
-            np.full(rows.shape[0], -np.inf),
+            np.where([row.bound_type == 0 for row in matrix.rows], matrix.rhs, -np.inf),
             matrix.rhs,
             rows.nnz,
             rows.indptr,

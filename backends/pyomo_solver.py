@@ -8,7 +8,8 @@ import time
 import warnings
 from typing import Any
 
-from maxcut_backends.mip.formulation import ModelBackend, Run
+from maxcut_backends.mip.formulation import ModelBackend
+from maxcut_backends.mip.run import Run
 from maxcut_bridge import Answer, InputError, Worker
 
 
@@ -41,8 +42,8 @@ class PyomoBackend(ModelBackend):
             return Answer()
         # Tells the time limit from Ctrl-C.
         deadline = time.perf_counter() + task.time_left()
-        wishes = {"seconds": task.time_left(), "seed": task.seed, "threads": task.threads}
-        arguments = self.solver, run.options, task.graph, run.formulation, wishes
+        wishes = {"seconds": run.time_left(), "seed": task.seed, "threads": task.threads}
+        arguments = self.solver, run.options, run.program, wishes
         try:
             with Worker.borrow() as worker:
                 reply, messages = worker.call(_in_worker, "solve", *arguments, should_stop=run.should_stop)

@@ -12,7 +12,7 @@ from maxcut_backends.cutting.odd_cliques import CliqueFinder
 from maxcut_backends.cutting.odd_cycles import CycleFinder
 from maxcut_backends.cutting.rows import Rows
 from maxcut_backends.heuristics.local_search import LocalSearch
-from maxcut_bridge import Graph, Task
+from maxcut_bridge import Task
 
 _MIN_CYCLE_VIOLATION = 0.01
 _MIN_CLIQUE_VIOLATION = 0.1
@@ -25,12 +25,8 @@ _COST_BITS = 20
 _BLUR = 1e-4
 
 
-def cost_unit(graph: Graph) -> float:
-    """The power of two to divide weights by. Solvers' tolerances are absolute, and fail on huge costs."""
-    return _unit_for(graph.weights)
-
-
-def _unit_for(costs: np.ndarray) -> float:
+def cost_unit(costs: np.ndarray) -> float:
+    """The power of two to divide costs by. Solvers' tolerances are absolute, and fail on huge ones."""
     return 2.0 ** max(0, int(np.abs(costs).max(initial=1)).bit_length() - _COST_BITS)
 
 
@@ -47,7 +43,7 @@ class Relaxation:
         self.cycles.reach = _FIRST_REACH
         self.rows, self.idle = Rows.join(), np.zeros(0, np.int32)
         self.duals = np.zeros(0)
-        self.weights, self.unit = graph.weights.astype(np.float64), cost_unit(graph)
+        self.weights, self.unit = graph.weights.astype(np.float64), cost_unit(graph.weights)
         self.lower, self.upper = np.zeros(graph.n_edges), np.ones(graph.n_edges)
         self.y = (self.weights > 0).astype(np.float64)
         self._accept(DualBound.of(graph.weights, self.rows, self.duals, (self.lower, self.upper)))
@@ -158,7 +154,7 @@ class Relaxation:
         kept = rows.combined(self.duals - aside, n_edges)
         rest = (task.graph.weights - rows.combined(python_ints(aside), n_edges)).astype(np.float64)
         costs = np.clip(rest, kept - cap, kept + cap)
-        unit = _unit_for(costs)
+        unit = cost_unit(costs)
         self.lp.changeColsCost(n_edges, self.columns, -costs / unit)
         finer = DualBound.of(task.graph.weights, rows, self._run(unit), (self.lower, self.upper), aside)
         self.lp.changeColsCost(n_edges, self.columns, -self.weights / self.unit)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,12 +10,15 @@ from numpy.typing import NDArray
 
 @dataclass(frozen=True)
 class Rows:
-    """Row i says that the sum of sign * y[edge] over its `length[i]` entries is at most `limit[i]`."""
+    """Row i says that the sum of sign * y[edge] over its `length[i]` entries is at most `limit[i]`.
+
+    In a `Program`, `edge` is any column and `sign` any whole factor.
+    """
 
     length: NDArray[np.int32]
     edge: NDArray[np.int32]
-    sign: NDArray[np.int32]
-    limit: NDArray[np.int32]
+    sign: NDArray[Any]
+    limit: NDArray[Any]
 
     @classmethod
     def join(cls, parts: Sequence["Rows"] = ()) -> "Rows":
@@ -28,9 +32,8 @@ class Rows:
 
     def __iter__(self) -> Iterator[tuple[list[int], list[int], int]]:
         """(edges, signs, limit) for each row."""
-        edge, sign = self.edge.tolist(), self.sign.tolist()
         for first, length, limit in zip(self.start.tolist(), self.length.tolist(), self.limit.tolist(), strict=True):
-            yield edge[first : first + length], sign[first : first + length], limit
+            yield self.edge[first : first + length].tolist(), self.sign[first : first + length].tolist(), limit
 
     @property
     def start(self) -> NDArray[np.int32]:

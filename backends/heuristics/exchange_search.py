@@ -17,9 +17,9 @@ _MAX_TABLE_VERTICES = 3000
 _FIRST_SWEEPS, _GROWTH = 100, 1.25
 _N_BLOCKS, _MIN_BLOCK, _MAX_BLOCK = 300, 50, 20_000
 # The part of the moves that lose something and are made: a range to start from, and the end.
-_HOT_RATES, _COLD_RATE = (0.02, 0.25), 5e-4
-_LENIENCIES = (0.0, 0.02)
-_MAX_REMOTE_SECONDS = 5.0
+_HOT_RATES, _COLD_RATE = (0.01, 0.1), 4e-4
+# Leniency and reach. Strict walks suit permutations, lenient ones tight rows, and companions strong couplings.
+_TEMPERS = ((0.0, 0), (0.03, 0), (0.0, 4))
 
 
 class Landscape:
@@ -66,6 +66,7 @@ class Cooling:
     n_moves: int
     hot_rate: float
     leniency: float
+    reach: int
     seed: int
     seconds: float
 
@@ -75,7 +76,7 @@ def cool(cooling: Cooling, landscape: Landscape, should_stop: Callable[[], bool]
     began, rng = time.perf_counter(), np.random.default_rng(cooling.seed)
     bits = np.zeros(len(landscape.gains), np.int8)
     bits[landscape.leaders] = rng.random(len(landscape.leaders)) < 0.05
-    walk = Walk(landscape, bits, cooling.leniency, cooling.seed)
+    walk = Walk(landscape, bits, cooling.leniency, cooling.reach, cooling.seed)
     block, n_done, progress = min(max(cooling.n_moves // _N_BLOCKS, _MIN_BLOCK), _MAX_BLOCK), 0, 0.0
     while progress < 1 and not should_stop():
         walk.run(block, cooling.hot_rate * (_COLD_RATE / cooling.hot_rate) ** progress**2)
@@ -85,7 +86,7 @@ def cool(cooling: Cooling, landscape: Landscape, should_stop: Callable[[], bool]
 
 
 class ExchangeSearch:
-    """Walks keep strictly to the rows or are lenient with them, more often whichever has lately done better."""
+    """The temper whose latest walk did best is used most."""
 
     def __init__(self, task: Task, constraints: Constraints) -> None:
         self.task, self.constraints, self.landscape = task, constraints, Landscape(constraints)
@@ -93,7 +94,7 @@ class ExchangeSearch:
         #: As for `LocalSearch`.
         self.n_repeats = 0
         self._length = float(_FIRST_SWEEPS * len(self.landscape.leaders))
-        self._latest = dict.fromkeys(_LENIENCIES if constraints.rows else _LENIENCIES[:1], math.inf)
+        self._latest = dict.fromkeys(_TEMPERS if constraints.rows else _TEMPERS[:1], math.inf)
 
     def search(self, seconds: float, patience: float) -> int:
         """Returns the best value that these walks reached."""
@@ -103,7 +104,7 @@ class ExchangeSearch:
                 left = min(deadline - time.perf_counter(), 0.98 * task.time_left())
                 is_over = task.should_stop() or self.n_repeats >= patience or left <= 1e-3
                 if is_over and (not team.pending or (team.is_remote and task.should_stop())):
-                    return best
+                    return max([best, *(task.offer(self.constraints.sides(bits)) for bits in team.last_results())])
                 while team.n_idle and not is_over:
                     self._hand_out(team, left)
                 for cooling, bits in team.collect():
@@ -112,15 +113,14 @@ class ExchangeSearch:
 
     def _hand_out(self, team: Team, seconds: float) -> None:
         tempers = sorted(self._latest, key=self._latest.__getitem__, reverse=True)
-        leniency = tempers[-1 if self.rng.random() < 0.25 else 0]
+        temper = tempers[self.rng.integers(len(tempers)) if self.rng.random() < 0.4 else 0]
         hot_rate = math.exp(self.rng.uniform(*np.log(_HOT_RATES)))
-        seconds = min(seconds, _MAX_REMOTE_SECONDS) if team.is_remote else seconds
-        cooling = Cooling(int(self._length), hot_rate, leniency, int(self.rng.integers(2**31)), seconds)
-        team.submit(cooling, cool, cooling, self.landscape, *[team.should_stop] * (not team.is_remote))
+        cooling = Cooling(int(self._length), hot_rate, *temper, int(self.rng.integers(2**31)), seconds)
+        team.submit(cooling, cool, cooling, self.landscape, self.task.should_stop_afar if team.is_remote else team.should_stop)
 
     def _take(self, cooling: Cooling, bits: NDArray[np.int8]) -> int:
         task, before = self.task, self.task.value
-        value = self._latest[cooling.leniency] = task.offer(self.constraints.sides(bits))
+        value = self._latest[cooling.leniency, cooling.reach] = task.offer(self.constraints.sides(bits))
         self.n_repeats = 0 if value > before else max(self.n_repeats + (1 if value == before else -1), 0)
         self._length = min(self._length * _GROWTH, 1e12)
         return value

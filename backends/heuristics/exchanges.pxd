@@ -14,7 +14,7 @@ cdef class Walk:
     cdef double[::1] gain, price
     cdef int64_t[::1] total, shift
     cdef int[::1] chain, touched, entry, place, n_lowering
-    cdef int length, n_touched, n_broken, n_blocks
+    cdef int length, n_touched, n_broken, n_blocks, reach
     cdef bint has_followers
     cdef uint64_t state, low_bits
     cdef double leniency, heat, earned, paid, change, best
@@ -42,6 +42,8 @@ cdef class Walk:
     @cython.locals(n_needy=int, count=int, first=int, chosen=int, i=int, r=int, need=int, n_choices=int, fallback=int,
                    k=int, v=int, e=int, _turn=int)
     cdef inline int _mender(self) noexcept nogil
+    @cython.locals(x=int, v=int, r=int, first=int, last=int)
+    cdef inline int _companion(self) noexcept nogil
     @cython.locals(step=int, p=int, e=int, r=int, has_risen=int, border=int, other=int)
     cdef void _flip(self, int v) noexcept nogil
     @cython.locals(miss=double)

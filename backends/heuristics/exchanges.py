@@ -16,10 +16,11 @@ class Walk:
 
     A broken row costs its own `price` for each unit that it misses by, if that is less than its true cost. Prices rise
     while their rows are broken and sink by `leniency` while none is, so the walk can cross a wall that no temperature
-    would. The best state is judged by the true costs.
+    would. The best state is judged by the true costs. A chain that is shorter than `reach` goes on even with no row to
+    mend, since two flips may pay where each alone would cost much.
     """
 
-    def __init__(self, landscape: Any, bits: Any, leniency: float, seed: int) -> None:
+    def __init__(self, landscape: Any, bits: Any, leniency: float, reach: int, seed: int) -> None:
         self.start, self.neighbour, self.product = [row.data for row in landscape.products]
         self.first, self.row, self.coefficient, self.owner = [row.data for row in landscape.memberships]
         self.least, self.most, self.low, self.opening = [row.data for row in landscape.limits]
@@ -35,6 +36,7 @@ class Walk:
         self.entry, self.place, self.n_lowering = [row.copy().data for row in landscape.ranks]
         self.length = self.n_touched = self.n_broken = 0
         self.state, self.leniency, self.heat, self.n_blocks = seed, leniency, landscape.heat, 0
+        self.reach = reach
         self.low_bits = 2**40 - 1
         self.earned = self.paid = self.change = 0.0
         for r in range(k):
@@ -81,6 +83,8 @@ class Walk:
             self._link(v)
             is_made = self.change >= least
             v = -1 if is_made else self._mender()
+            if v < 0 and not is_made and self.length < self.reach:
+                v = self._companion()
             if v < 0:
                 break
         for i in range(self.n_touched):
@@ -191,6 +195,23 @@ class Walk:
             if fallback < 0:
                 fallback = v
         return fallback
+
+    def _companion(self) -> int:
+        """A random leader that shares a product or a row with the last in the chain, or -1."""
+        x = self.chain[self.length - 1]
+        v = x
+        if self.first[x + 1] > self.first[x] and self._random(2):
+            r = self.row[self.first[x] + self._random(self.first[x + 1] - self.first[x])]
+            first, last = self.opening[r], self.opening[r + 1]
+            if self._random(2):
+                first += self.n_lowering[r]
+            else:
+                last = first + self.n_lowering[r]
+            if last > first:
+                v = self.owner[self.entry[first + self._random(last - first)]]
+        elif self.start[x + 1] > self.start[x]:
+            v = self.neighbour[self.start[x] + self._random(self.start[x + 1] - self.start[x])]
+        return -1 if self.in_chain[v] or self.is_follower[v] else v
 
     def _flip(self, v: int) -> None:
         """A row's entries are ranked with those first whose flip would lower its sum."""

@@ -6,8 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from maxcut_backends.cutting.relaxation import cost_unit
-from maxcut_bridge import Graph
+from maxcut_backends.mip.program import Program
 
 # A dual infeasibility costs its size times the range of its variable or row. This stands for that range.
 _RANGE = 4
@@ -26,14 +25,14 @@ class Accuracy:
     relative: float
     largest_cost: float = 2.0**19
 
-    def margin(self, graph: Graph) -> float:
-        """How far the solver's bound may fall short of the maximum cut."""
-        sizes = np.abs(graph.weights)
+    def margin(self, program: Program) -> float:
+        """How far the solver's bound may fall short of the optimum."""
+        sizes = np.abs(program.gains)
         per_variable = _RANGE * self.dual * max(1, int(sizes.max(initial=0)) / self.largest_cost)
-        pruned = self.cutoff * cost_unit(graph) + self.relative * int(sizes.sum())
-        return per_variable * (graph.n_vertices + graph.n_edges) + pruned
+        pruned = self.cutoff * program.unit + self.relative * int(sizes @ program.upper)
+        return per_variable * program.extent + pruned
 
 
 def safe_bound(least_cost: float, unit: float, margin: float) -> int:
-    """The bound on the cut, from a solver's bound on the model's objective."""
+    """The bound on the program's objective, from a solver's bound on the model's objective."""
     return math.floor(Fraction(margin) - Fraction(least_cost) * Fraction(unit))

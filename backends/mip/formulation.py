@@ -1,67 +1,24 @@
-"""The model that every MIP and CP-SAT backend poses: a binary x per vertex, and y per edge for "is cut"."""
+"""What the MIP and CP-SAT backends share: choosing the program that their solver is given."""
 
-import time
+import math
 from abc import abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
-from maxcut_backends.cutting.relaxation import Relaxation
-from maxcut_backends.cutting.rows import Rows
 from maxcut_backends.heuristics.local_search import LocalSearch
+from maxcut_backends.mip.cases import Cases
+from maxcut_backends.mip.edge_program import strong_program, textbook_program
+from maxcut_backends.mip.run import Run, solver_options
+from maxcut_backends.support.constraints import constraints_of
 from maxcut_bridge import Answer, Backend, InputError, Task
-
-_ROOT_SHARE = 0.5
-_MIN_ROOT_PROGRESS = 0.05
-# If the root has settled a block, the solver has this long to reach the proof on its own.
-_CONFIRMATION_SECONDS = 1.0
-
-
-@dataclass(frozen=True)
-class Formulation:
-    """`anchor` is fixed on side 0. The textbook model has no anchor, no rows and no start."""
-
-    rows: Rows
-    anchor: int | None = None
-    start: NDArray[np.int8] | None = None
-
-
-def strengthen(task: Task) -> Formulation:
-    graph, search = task.graph, LocalSearch(task)
-    with task.crediting("search start"):
-        search.quick_start()
-    rows = Rows.join()
-    if not task.should_stop():
-        relaxation = Relaxation(task, search)
-        with task.crediting("root LP"):
-            relaxation.tighten_root(_ROOT_SHARE * task.time_left(), _MIN_ROOT_PROGRESS)
-        rows = relaxation.tight_rows()
-    anchor = int(np.bincount(np.r_[graph.u, graph.v], np.tile(np.abs(graph.weights), 2)).argmax())
-    return Formulation(rows, anchor, task.sides ^ task.sides[anchor])
-
-
-class Run:
-    """One solver's turn at a task."""
-
-    def __init__(self, task: Task, formulation: Formulation) -> None:
-        self.task, self.formulation = task, formulation
-        self.options = solver_options(task.options)
-        self._earliest_end = time.perf_counter() + _CONFIRMATION_SECONDS * task.settled
-
-    def should_stop(self) -> bool:
-        return self.task.time_left() <= 0 or (self.task.settled and time.perf_counter() >= self._earliest_end)
-
-    def absolute_gap(self, margin: float) -> float:
-        """A bound this near the best cut settles the task, even when raised by `margin`."""
-        step = self.task.step
-        return max(0.0, (self.task.tolerance // step + 1) * step - 0.5 - margin)
 
 
 class ModelBackend(Backend):
     exact = True
+    #: Whether the solver reasons better when each edge's variable is tied to its ends in both directions.
+    _ties_both_ways = False
+    #: The widest range of a row or a column within which the solver can be trusted to tell a miss of 1 from none.
+    _largest_number = 4 * 10**6
 
     def check_options(self, options: Mapping[str, Any]) -> None:
         if (kind := options.get("formulation", "strong")) not in ("strong", "textbook"):
@@ -69,17 +26,32 @@ class ModelBackend(Backend):
         self.check_solver_options(solver_options(options))
 
     def solve(self, task: Task) -> Answer:
+        if task.options.get("formulation") == "textbook":
+            with task.building():
+                program = textbook_program(task.graph, self._ties_both_ways)
+            return self.run_solver(Run(task, program))
+        with task.building(), task.crediting("search start"):
+            search = LocalSearch(task)
+            search.quick_start()
+            cases = self.cases(task)
+        if cases:
+            cases.run(math.inf)
+            # Only a program on the edges holds what was left out as rounding.
+            if task.should_stop() or cases.open_cases or not cases.constraints.slop:
+                return Answer(out_of_time=bool(cases.open_cases))
         with task.building():
-            is_textbook = task.options.get("formulation") == "textbook"
-            formulation = Formulation(Rows.join()) if is_textbook else strengthen(task)
-        return self.run_solver(Run(task, formulation))
+            program = strong_program(task, search, self._ties_both_ways)
+        return self.run_solver(Run(task, program))
+
+    def cases(self, task: Task) -> Cases | None:
+        """None if the block has no rows, or none that this solver can take."""
+        constraints = constraints_of(task)
+        cases = Cases(task, constraints, self.run_solver) if constraints and constraints.rows else None
+        return cases if cases and cases.fits(self._largest_number) else None
 
     @abstractmethod
     def check_solver_options(self, options: dict[str, Any]) -> None: ...
 
     @abstractmethod
-    def run_solver(self, run: Run) -> Answer: ...
-
-
-def solver_options(options: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in options.items() if name != "formulation"}
+    def run_solver(self, run: Run) -> Answer:
+        """The vertices' bits and a bound on the program's objective, which is minus infinity if it has no solution."""

@@ -9,13 +9,12 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 
-from maxcut_backends.cutting.relaxation import cost_unit
 from maxcut_backends.mip import highs_options
 from maxcut_backends.mip.dialects import DIALECTS, dialect_of, unsafe_option
-from maxcut_backends.mip.formulation import Formulation
-from maxcut_backends.mip.pyomo_model import TRIANGLE, build_model, triangle_model
+from maxcut_backends.mip.program import Program
+from maxcut_backends.mip.pyomo_model import TRIANGLE, build_model
 from maxcut_backends.mip.pyomo_verdict import read_verdict
-from maxcut_bridge import Answer, BackendError, Graph, InputError
+from maxcut_bridge import Answer, BackendError, InputError
 
 # Of Pyomo's ways to one solver, these report its bound and its reason for stopping.
 _INTERFACES = {"gurobi": ("gurobi_direct", "gurobi"), "appsi_cbc": ("cbc",)}
@@ -58,7 +57,7 @@ def check(name: str, options: dict[str, Any]) -> None:
         if dialect is DIALECTS["highs"]:
             highs_options.set_option(highs_options.quiet_solver(), option, value)
         dialect.check_safe(name, option, value)
-        log, solver, model = io.StringIO(), _open(name), triangle_model()
+        log, solver, model = io.StringIO(), _open(name), build_model(TRIANGLE)
         try:
             with redirect_stdout(log):
                 results = _call(solver, model, {option: value}, tee=True)
@@ -76,11 +75,9 @@ def check(name: str, options: dict[str, Any]) -> None:
                 raise unsafe_option(name, option)
 
 
-def solve(
-    name: str, options: dict[str, Any], graph: Graph, formulation: Formulation, wishes: dict[str, Any]
-) -> tuple[Answer, float]:
+def solve(name: str, options: dict[str, Any], program: Program, wishes: dict[str, Any]) -> tuple[Answer, float]:
     began, dialect, solver = time.perf_counter(), dialect_of(name), _open(name)
-    model = build_model(graph, formulation, cost_unit(graph))
+    model = build_model(program)
     assert model
     building = time.perf_counter() - began
     # The solver must end early enough for its answer to be read back.
@@ -90,12 +87,12 @@ def solve(
     # CBC takes the seed 0 to mean the time of day. Gurobi takes none above 2e9.
     wishes["seed"] = wishes["seed"] % 2_000_000_000 + 1
     settings = {dialect.names[wish]: value for wish, value in wishes.items() if wish in dialect.names}
-    can_start = formulation.start is not None and getattr(solver, "warm_start_capable", lambda: False)()
+    can_start = program.start is not None and getattr(solver, "warm_start_capable", lambda: False)()
     settings |= dialect.settings | options
     results = _call(solver, model, settings, **{"warmstart": True} if can_start else {})
     allowed = float(settings.get(dialect.names.get("seconds", ""), math.inf))
     is_late = time.perf_counter() - began - building >= 0.9 * allowed
-    return read_verdict(name, solver, model, results, graph, is_late), building
+    return read_verdict(name, solver, model, results, program, is_late), building
 
 
 def _brief(error: Exception) -> str:

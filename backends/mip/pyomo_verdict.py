@@ -7,10 +7,10 @@ import pyomo.core as pyo
 from pyomo.opt import SolverStatus
 from pyomo.opt import TerminationCondition as End
 
-from maxcut_backends.cutting.relaxation import cost_unit
 from maxcut_backends.mip.accuracy import safe_bound
 from maxcut_backends.mip.dialects import DIALECTS, dialect_of
-from maxcut_bridge import Answer, BackendError, Graph
+from maxcut_backends.mip.program import Program
+from maxcut_bridge import Answer, BackendError
 
 _WITHOUT_CUT = (End.intermediateNonInteger, End.noSolution)
 _LIMITS = (End.maxTimeLimit, End.maxIterations, End.maxEvaluations, End.minFunctionValue, End.feasible, *_WITHOUT_CUT)
@@ -21,9 +21,11 @@ _CPLEX_LIMITS = (104, 105, 106, 107, 108, 111, 112, 113, 114, 131, 132)
 _PRINTED_PRECISION = 1e-5
 
 
-def read_verdict(name: str, solver: Any, model: Any, results: Any, graph: Graph, is_late: bool) -> Answer:
+def read_verdict(name: str, solver: Any, model: Any, results: Any, program: Program, is_late: bool) -> Answer:
     """`is_late` says that the solver has used up the time that it was given."""
     ending = results.solver.termination_condition
+    if program.may_be_empty and ending in (End.infeasible, End.infeasibleOrUnbounded) and not is_late:
+        return Answer(bound=-math.inf)
     if ending != End.optimal and not _stopped_at_limit(name, solver, results):
         # CBC calls the model infeasible if time runs out in its preprocessing.
         if is_late and ending == End.infeasible:
@@ -33,14 +35,14 @@ def read_verdict(name: str, solver: Any, model: Any, results: Any, graph: Graph,
     if len(results.solution) and results.solution(0).variable and ending not in _WITHOUT_CUT:
         results.solver.status = SolverStatus.ok
         model.solutions.load_from(results)
-        sides = [int(v in model.x and (model.x[v].value or 0) > 0.5) for v in range(graph.n_vertices)]
+        sides = [int(v in model.x and (model.x[v].value or 0) > 0.5) for v in range(program.n_vertices)]
     bound = None
     least, found = results.problem.lower_bound, results.problem.upper_bound
     if isinstance(least, int | float) and math.isfinite(least) and (least != found or ending == End.optimal):
         if _native_model(solver) is None:
             is_closed = least == found and sides is not None
             least = pyo.value(model.objective) if is_closed else least - _PRINTED_PRECISION * (100 + abs(least))
-        bound = safe_bound(least, cost_unit(graph), dialect_of(name).accuracy.margin(graph))
+        bound = safe_bound(least, program.unit, dialect_of(name).accuracy.margin(program))
     return Answer(sides, bound, out_of_time=ending == End.maxTimeLimit or (is_late and ending != End.optimal))
 
 

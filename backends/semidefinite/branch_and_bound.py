@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from maxcut_backends.semidefinite.frontier import Frontier
+from maxcut_backends.semidefinite.parts import Parts
 from maxcut_backends.semidefinite.relaxation import State
 from maxcut_backends.semidefinite.subproblems import Explorer, Goal, Subproblem
 from maxcut_backends.support.blas import single_threaded_blas
+from maxcut_backends.support.constraints import constraints_of
 from maxcut_backends.support.team import Team
 from maxcut_bridge import Graph, Task
 
@@ -25,6 +27,7 @@ class Batch:
     """Subproblems to work on, depth first, until `n_steps` are explored or `seconds` have passed."""
 
     graph: Graph
+    parts: Parts
     problems: list[Subproblem]
     goal: Goal
     seed: int
@@ -50,7 +53,7 @@ def explore_batch(
     def is_over(seconds: float) -> bool:
         return should_stop() or time.perf_counter() - began >= min(seconds, batch.seconds_at_most)
 
-    explorer, stack, count = explorer or Explorer(batch.graph, batch.seed), batch.problems[::-1], 0
+    explorer, stack, count = explorer or Explorer(batch.graph, batch.seed, batch.parts), batch.problems[::-1], 0
     with single_threaded_blas():
         while stack and (not count or (count < batch.n_steps and not is_over(batch.seconds))):
             stack += explorer.explore(stack.pop(), batch.goal, lambda: is_over(batch.seconds + _PAUSE_SECONDS))
@@ -64,9 +67,10 @@ class BranchAndBound:
     def __init__(self, task: Task) -> None:
         self.task, self.rng = task, np.random.default_rng(task.seed)
         self.frontier, self.closed = Frontier(), 0
+        self.parts = Parts(task.graph, task.penalties if constraints_of(task) else None)
         self._explorers: list[Explorer] = []
         code = 2 * np.arange(task.graph.n_vertices, dtype=np.int16)
-        self.bound = int(task.graph.weights.clip(0).sum())
+        self.bound = task.ceiling
         self.frontier.push(Subproblem(self.bound, code, State.fresh(len(code), self.rng), code))
 
     def run(self, seconds: float) -> None:
@@ -96,10 +100,10 @@ class BranchAndBound:
         # Small subproblems are done before a worker has unpacked them.
         if team.is_remote and share:
             problems = [self.frontier.pop() for _ in range(min(share, _MAX_REMOTE_BATCH))]
-            batch = Batch(task.graph, problems, goal, seed, 2**31, min(0.05 * share, _REMOTE_SECONDS), seconds)
+            batch = Batch(task.graph, self.parts, problems, goal, seed, 2**31, min(0.05 * share, _REMOTE_SECONDS), seconds)
         else:
             problems = [self.frontier.pop()]
-            batch = Batch(task.graph, problems, goal, seed, 1, 0, seconds)
+            batch = Batch(task.graph, self.parts, problems, goal, seed, 1, 0, seconds)
         if team.is_remote:
             team.submit((problems, None), explore_batch, batch, None, task.should_stop_afar)
         else:
@@ -107,7 +111,7 @@ class BranchAndBound:
             team.submit((problems, explorer), explore_batch, batch, explorer, should_stop)
 
     def new_explorer(self, seed: int) -> Explorer:
-        return Explorer(self.task.graph, seed)
+        return Explorer(self.task.graph, seed, self.parts)
 
     def _take_back(self, problems: list[Subproblem], explorer: Explorer | None, harvest: Harvest | None) -> None:
         if explorer:

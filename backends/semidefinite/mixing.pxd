@@ -8,10 +8,11 @@ cdef inline float _move(float[:, ::1] vectors, Py_ssize_t i, float* pull, float 
 
 @cython.locals(i=Py_ssize_t, j=Py_ssize_t, k=Py_ssize_t, n=Py_ssize_t, wa=cython.float, wb=cython.float, wc=cython.float,
                wd=cython.float)
-cdef void _mix(const float[:, ::1] weights, float[:, ::1] vectors, float[::1] pull, float momentum) noexcept nogil
+cdef void _mix(const float[:, ::1] weights, float[:, ::1] vectors, float[::1] pull, const float[:, ::1] stiff,
+               float[:, ::1] force, float momentum) noexcept nogil
 
-cpdef void mix(const float[:, ::1] weights, float[:, ::1] vectors, float[::1] pull, float momentum,
-               int n_sweeps) noexcept
+cpdef void mix(const float[:, ::1] weights, float[:, ::1] vectors, float[::1] pull, const float[:, ::1] stiff,
+               float[:, ::1] force, float momentum, int n_sweeps) noexcept
 
 @cython.locals(i=Py_ssize_t, j=Py_ssize_t, p=Py_ssize_t, k=Py_ssize_t, w=cython.float)
 cpdef void mix_sparse(const int[::1] start, const int[::1] neighbour, const float[::1] weight, float[:, ::1] vectors,
@@ -36,6 +37,7 @@ cdef inline void _ascend(float[:, ::1] folded, const float[:, ::1] vectors, cons
 @cython.locals(iteration=int, r=Py_ssize_t, size=Py_ssize_t, n=Py_ssize_t, i=Py_ssize_t, j=Py_ssize_t,
                share=cython.float)
 cpdef void iterate(const float[:, ::1] weights, float[:, ::1] folded, float[:, ::1] vectors, float[::1] pull,
+                   const float[:, ::1] stiff, float[:, ::1] force,
                    const int16_t[:, ::1] member, const float[:, ::1] sign, const int[::1] first, float[:, ::1] dual,
                    float lead, float momentum, int n_iterations, int n_averaged) noexcept
 

@@ -32,7 +32,8 @@ def _move(vectors: Any, i: int, pull: Any, momentum: float) -> float:
     return length
 
 
-def _mix(weights: Any, vectors: Any, pull: Any, momentum: float) -> None:
+def _mix(weights: Any, vectors: Any, pull: Any, stiff: Any, force: Any, momentum: float) -> None:
+    """Row r of `stiff` is a direction whose multiplier is `force[r]`, then the part of that which stays, and its step."""
     # Four sums at once hide the latency of each addition.
     a = cython.declare(cython.float[32])
     b = cython.declare(cython.float[32])
@@ -49,16 +50,30 @@ def _mix(weights: Any, vectors: Any, pull: Any, momentum: float) -> None:
                 b[k] += wb * vectors[j + 1, k]
                 c[k] += wc * vectors[j + 2, k]
                 d[k] += wd * vectors[j + 3, k]
+        for j in range(len(force)):
+            wa = stiff[j, i]
+            for k in range(32):
+                a[k] += wa * force[j, k]
         for k in range(32):
             a[k] += b[k] + c[k] + d[k]
         pull[i] = _move(vectors, i, a, momentum)
+    for j in range(len(force)):
+        for k in range(32):
+            a[k] = 0
+        for i in range(n):
+            wa = stiff[j, i]
+            for k in range(32):
+                a[k] += wa * vectors[i, k]
+        wa, wb = stiff[j, n], stiff[j, n + 1]
+        for k in range(32):
+            force[j, k] = wa * (force[j, k] + wb * a[k])
 
 
-def mix(weights: Any, vectors: Any, pull: Any, momentum: float, n_sweeps: int) -> None:
+def mix(weights: Any, vectors: Any, pull: Any, stiff: Any, force: Any, momentum: float, n_sweeps: int) -> None:
     """Move each vector in turn. `pull` gets the length of its neighbours' weighted sum."""
     with cython.nogil:
         for _sweep in range(n_sweeps):
-            _mix(weights, vectors, pull, momentum)
+            _mix(weights, vectors, pull, stiff, force, momentum)
 
 
 def mix_sparse(
@@ -136,6 +151,8 @@ def iterate(
     folded: Any,
     vectors: Any,
     pull: Any,
+    stiff: Any,
+    force: Any,
     member: Any,
     sign: Any,
     first: Any,
@@ -166,7 +183,7 @@ def iterate(
             for size in range(9, len(first) - 1, 2):
                 _ascend(folded, vectors, member, sign, dual, first[size], first[size + 1], size, lead, share)
             _mirror(folded, n)
-            _mix(folded, vectors, pull, momentum)
+            _mix(folded, vectors, pull, stiff, force, momentum)
         for size in range(3, len(first) - 1, 2):
             for r in range(first[size], first[size + 1]):
                 _spread(folded, member, sign, r, size, dual[3, r] - dual[2, r])

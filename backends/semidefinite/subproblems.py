@@ -1,6 +1,5 @@
 """Subproblems, in which some vertices are contracted, and what becomes of each: it is closed or split in two."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
@@ -9,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from maxcut_backends.heuristics.tabu_runs import Tabu
+from maxcut_backends.semidefinite.parts import Parts, contract
 from maxcut_backends.semidefinite.relaxation import Relaxation, State
 from maxcut_bridge import Graph
 
@@ -16,6 +16,8 @@ _ENUMERATED_VERTICES = 10
 # A subproblem is split once so many rounds have closed less than this part of its gap.
 _STALL, _ROOT_STALL = (2, 0.5), (6, 0.2)
 _MAX_ROUNDS = 200
+_CHEATING = 0.2
+_DWARFING = 3000
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,7 @@ class Subproblem:
     """Each vertex of the graph has a `code`: twice the vertex that it is merged into, plus 1 if it opposes that.
 
     `renamed` has the codes of the vertices of `state`, which siblings share. `estimates` has the energy after each
-    round so far, if work on it was paused.
+    round so far, if work on it was paused. `verdicts` says of some squares, by number, whether their rows hold.
     """
 
     bound: int
@@ -31,6 +33,7 @@ class Subproblem:
     state: State
     renamed: NDArray[np.int16]
     estimates: tuple[float, ...] = ()
+    verdicts: tuple[tuple[int, bool], ...] = ()
 
     @property
     def n_vertices(self) -> int:
@@ -49,11 +52,9 @@ class Goal:
 class Explorer:
     """Keeps the best cut that it has found, and the highest bound of any subproblem that it has closed."""
 
-    def __init__(self, graph: Graph, seed: int) -> None:
-        self.graph, self.rng = graph, np.random.default_rng(seed)
-        self.tabu = Tabu(graph)
-        sizes = np.abs(graph.weights).astype(np.float64)
-        self.relaxation = Relaxation(graph.n_vertices, math.sqrt((sizes**2).sum() / graph.n_vertices) or 1.0, seed)
+    def __init__(self, graph: Graph, seed: int, parts: Parts | None = None) -> None:
+        self.graph, self.rng, self.parts = graph, np.random.default_rng(seed), parts or Parts(graph)
+        self.tabu, self.relaxation = Tabu(graph), Relaxation(graph.n_vertices, seed)
         self.sides: NDArray[np.int8] | None = None
         self.value, self.closed = -(2**62), 0
 
@@ -62,14 +63,16 @@ class Explorer:
         self.goal = goal
         if problem.bound <= self._beaten:
             return self._close(problem.bound)
-        weights, self.twice_mean = self._contract(problem)
-        if len(weights) <= _ENUMERATED_VERTICES:
-            spins = _all_spins(len(weights))
+        n = problem.n_vertices
+        if n <= _ENUMERATED_VERTICES:
+            spins, weights = _all_spins(n), contract(self.graph, problem.code)[0]
             best = spins[((spins @ weights) * spins).sum(axis=1).argmin()]
             return self._close(self._offer(self._expand(problem, best > 0)))
         sdp = self.relaxation
-        sdp.load(weights, problem.state, problem.renamed)
-        is_root = len(weights) == self.graph.n_vertices
+        energy, twice_rest = self.parts.energy(problem.code, dict(problem.verdicts), problem.state.forces)
+        sdp.load(energy, problem.state, problem.renamed)
+        self.twice_mean = twice_rest + self.parts.twice_constant(sdp.split.weights, dict(problem.verdicts))
+        is_root = n == self.graph.n_vertices
         estimates, is_paused = list(problem.estimates), False
         while not is_paused:
             estimates.append(sdp.tighten())
@@ -80,11 +83,15 @@ class Explorer:
             if self._has_stalled(estimates, is_root):
                 break
             is_paused = should_stop()
-        bound = min(problem.bound, self._certified_bound())
+        bound = min(problem.bound, self._certified_bound(problem.bound))
         if bound <= self._beaten:
             return self._close(bound)
-        parent = Subproblem(bound, problem.code, sdp.save(), 2 * np.arange(len(weights), dtype=np.int16))
-        return [replace(parent, estimates=tuple(estimates))] if is_paused else _halves(parent, *self._choose_pair())
+        parent = Subproblem(bound, problem.code, sdp.save(), 2 * np.arange(n, dtype=np.int16), (), problem.verdicts)
+        if is_paused:
+            return [replace(parent, estimates=tuple(estimates))]
+        if (row := self._choose_row(parent)) is not None:
+            return [replace(parent, verdicts=(*parent.verdicts, (row, holds))) for holds in (False, True)]
+        return _halves(parent, *self._choose_pair(energy.rest))
 
     def _has_stalled(self, estimates: list[float], is_root: bool) -> bool:
         back, stall = _ROOT_STALL if is_root else _STALL
@@ -121,7 +128,7 @@ class Explorer:
                 return self._bound_at(energy)
         return None
 
-    def _certified_bound(self) -> int:
+    def _certified_bound(self, otherwise: int) -> int:
         sdp = self.relaxation
         sdp.polish(10 + sdp.n // 8)
         size = sdp.scale * sdp.n
@@ -130,22 +137,7 @@ class Explorer:
             if (energy := sdp.certify(sdp.estimate - loss)) is not None:
                 return self._bound_at(energy)
             loss *= 2.5
-        return int(self.graph.weights.clip(0).sum())
-
-    def _contract(self, problem: Subproblem) -> tuple[NDArray[np.int64], int]:
-        """The subproblem's weights, and twice the mean of its cuts."""
-        graph, n = self.graph, problem.n_vertices
-        tails, heads = problem.code[graph.u], problem.code[graph.v]
-        weights = np.zeros(n * n, np.int64)
-        np.add.at(
-            weights,
-            (tails >> 1).astype(np.intp) * n + (heads >> 1),
-            np.where((tails ^ heads) & 1, -graph.weights, graph.weights),
-        )
-        matrix = weights.reshape(n, n)
-        twice_mean = int(graph.weights.sum()) - int(matrix.trace())
-        np.fill_diagonal(matrix, 0)
-        return matrix + matrix.T, twice_mean
+        return otherwise
 
     def _expand(self, problem: Subproblem, sides: NDArray[np.bool_]) -> NDArray[np.int8]:
         return (sides[problem.code >> 1] ^ (problem.code & 1)).astype(np.int8)
@@ -161,11 +153,28 @@ class Explorer:
             self.sides, self.value = sides, value
         return value
 
-    def _choose_pair(self) -> tuple[int, int]:
-        """The two vertices that are most in doubt about each other, and that bear most of the bound."""
-        sdp = self.relaxation
+    def _choose_row(self, problem: Subproblem) -> int | None:
+        """A row that the relaxation breaks a little, for a gain that no cut can have and that is much of the gap."""
+        sdp, forces = self.relaxation, problem.state.forces
+        if forces is None or not len(forces):
+            return None
+        weights = np.maximum(sdp.split.weights, 1)
+        squares = (forces**2).sum(axis=1) / weights**2
+        is_open = ~self.parts.is_odd & (sdp.split.weights >= self.parts.weights) & (squares < 4)
+        is_open[[row for row, _ in problem.verdicts]] = False
+        gains = is_open * weights * squares / 2
+        return int(gains.argmax()) if gains.max() > _CHEATING * abs(self._energy_to_close - sdp.estimate) else None
+
+    def _choose_pair(self, weights: NDArray[np.int64]) -> tuple[int, int]:
+        """The two vertices that are most in doubt about each other, and that bear most of the bound.
+
+        An edge that dwarfs the others goes first, since single precision cannot see them beside it.
+        """
+        sdp, sizes = self.relaxation, np.abs(weights)
         importance = np.sqrt((sdp.burdens() + 1e-9) * (np.maximum(sdp.duals, 0) + 1e-9))
         score = np.maximum(1 - np.abs(sdp.inner_products()), 0) * np.outer(importance, importance)
+        if 2 * np.count_nonzero(sizes > sizes.max() // _DWARFING) < np.count_nonzero(sizes):
+            score = sizes.astype(np.float64)
         np.fill_diagonal(score, -1)
         i, j = divmod(int(score.argmax()), sdp.n)
         return min(i, j), max(i, j)

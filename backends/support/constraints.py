@@ -118,7 +118,8 @@ def constraints_of(task: Task) -> Constraints | None:
     """None if the block has neither squares nor followers."""
     penalties = task.penalties
     try:
-        return Constraints(task.graph, penalties, False) if penalties.squares or len(penalties.followers) else None
+        has_any = penalties.squares or len(penalties.followers)
+        return Constraints(task.graph, penalties, is_exact=task.unit >= 0.5) if has_any else None
     except LimitError:
         return None
 

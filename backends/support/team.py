@@ -81,7 +81,7 @@ class Team:
         """Of the calls that end with the task's time. A remote one may never answer, so it gets only a moment."""
         deadline = time.perf_counter() + _LAST_CALL_SECONDS
         while self.pending and self.task.time_left() <= 0 and not (self._remote and time.perf_counter() > deadline):
-            yield from (result for _, result in self.collect() if result)
+            yield from (result for _, result in self.collect() if result is not None)
 
     def _result(self, future: Future[Any]) -> Any:
         if future not in self._remote_calls:

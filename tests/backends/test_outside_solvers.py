@@ -9,6 +9,7 @@ from solvers import CBC, CPLEX, GLPK, GUROBI, MODELS, SCIP, WIDE_KINDS, exact_ma
 
 from maxcut_backends import pyomo_solver
 from maxcut_backends.mip import dialects, pyomo_calls
+from maxcut_backends.mip.pyomo_model import TRIANGLE
 from maxcut_backends.mip.pyomo_verdict import read_verdict
 from maxcut_bridge import BackendError, Graph, InputError, solve
 from maxcut_bridge.registry import load_backend
@@ -128,7 +129,7 @@ def test_the_cut_and_bound_at_a_limit_are_the_solvers(backend, options):
 def test_a_failure_is_not_taken_for_a_limit(ending):
     results = SimpleNamespace(solver=SimpleNamespace(termination_condition=ending, status="error"), solution=[])
     with pytest.raises(BackendError, match=f"cbc failed, with the status '{ending}'"):
-        read_verdict("cbc", None, None, results, DENSE, is_late=False)
+        read_verdict("cbc", None, None, results, TRIANGLE, is_late=False)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,89 @@
+"""Running the depth-first search on a task: whether it suits, the order of the vertices, and its cuts and bounds."""
+
+import time
+from collections.abc import Iterator
+
+import numpy as np
+
+from maxcut_backends.conflicting.descent import Descent
+from maxcut_backends.conflicting.orientation import Choice, Ints
+from maxcut_bridge import Task
+
+# The costs are a dense table, here of 128 MB.
+MAX_VERTICES = 4096
+# Any smaller block is quick to search, whatever its weights.
+_ANY_VERTICES = 24
+_MIN_CONFLICTED, _MAX_HELPING = 0.5, 0.25
+_STEPS_PER_CALL = 2_000_000
+_PROBED_VERTICES = 30_000
+_SECONDS_PER_VERTEX = 3e-9
+
+
+def objection(choice: Choice) -> str | None:
+    """Why the search would get nowhere, if it would."""
+    if np.count_nonzero(choice.hopes > 0) <= _ANY_VERTICES:
+        return None
+    if choice.helping_share > _MAX_HELPING:
+        return f"{choice.helping_share:.0%} of its couplings favour choosing both ends, under the best switching found"
+    if choice.conflicted_share < _MIN_CONFLICTED:
+        return f"only {choice.conflicted_share:.0%} of its vertices have a coupling that outweighs a gain"
+    return None
+
+
+class ConflictSearch:
+    def __init__(self, task: Task, choice: Choice) -> None:
+        self.task, self.base, self.start = task, choice.base, int(task.graph.value(choice.base))
+        n = len(choice.base)
+        costs = np.zeros((n, n), np.int64)
+        costs[choice.u, choice.v] = costs[choice.v, choice.u] = choice.costs
+        tries = (
+            (order, Descent(choice.gains[order], choice.hopes[order], costs[np.ix_(order, order)]))
+            for order in self._orders(choice)
+        )
+        self.order, self.descent = min(tries, key=lambda each: each[1].bound)
+        self.bound = task.ceiling
+
+    def _orders(self, choice: Choice) -> Iterator[Ints]:
+        """Those with the most conflicts last; and by the block's squares, whose members make the best groups."""
+        n = len(choice.base)
+        foes = np.zeros((n, n), bool)
+        ends = choice.u[choice.is_conflict], choice.v[choice.is_conflict]
+        foes[ends] = foes[ends[::-1]] = True
+        hopeful = np.flatnonzero(choice.hopes > 0)
+        score = np.where(choice.hopes > 0, foes.sum(axis=1) - choice.hopes / (choice.hopes.max() + 1.0), -np.inf)
+        for k in range(len(hopeful) - 1, -1, -1):
+            hopeful[k] = last = score.argmax()
+            score -= foes[last]
+            score[last] = -np.inf
+        yield hopeful
+        group, is_taken = np.full(n, n), np.zeros(n, bool)
+        for k, square in enumerate(self.task.penalties.squares):
+            members = square.members[choice.hopes[square.members] > 0]
+            if not is_taken[members].any():
+                group[members], is_taken[members] = k, True
+        if is_taken.any():
+            yield hopeful[np.argsort(group[hopeful], kind="stable")]
+
+    @property
+    def _enough(self) -> int:
+        task = self.task
+        return task.round_bound(task.value + task.tolerance) + task.step - 1 - self.start
+
+    def expected_seconds(self) -> float:
+        """A rough guess from random paths, which errs low. Only before `run`."""
+        n, rng = len(self.order), np.random.default_rng(self.task.seed)
+        n_probes = max(_PROBED_VERTICES // (n + 100), 2)
+        n_nodes = sum(self.descent.probe(rng.integers(2**31, size=n + 1).data, self._enough) for _ in range(n_probes))
+        return n_nodes / n_probes * _SECONDS_PER_VERTEX * (n + 50)
+
+    def run(self, seconds: float) -> None:
+        """Search for this long. A later call goes on from there."""
+        task, deadline, is_over = self.task, time.perf_counter() + seconds, False
+        n_nodes = _STEPS_PER_CALL // (len(self.order) + 10)
+        while not (is_over or task.should_stop() or time.perf_counter() >= deadline):
+            is_over = self.descent.run(n_nodes, self._enough)
+            sides = self.base.copy()
+            sides[self.order[self.descent.chosen]] ^= 1
+            task.offer(sides)
+            self.bound = max(self.start + self.descent.bound, task.value)
+            task.prove(self.bound)

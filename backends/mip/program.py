@@ -1,0 +1,49 @@
+"""A linear program in whole numbers, as every MIP and CP-SAT backend takes it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from maxcut_backends.cutting.relaxation import cost_unit
+from maxcut_backends.cutting.rows import Rows
+
+Ints = NDArray[np.int64]
+
+
+@dataclass(frozen=True)
+class Program:
+    """Maximise `gains . z`, for z from 0 to `upper`. The first `n_vertices` columns are the vertices' bits.
+
+    A column that `is_integer` does not mark is whole at an optimum anyway. A program has a solution if it has a
+    `start`, and otherwise unless it `may_be_empty`. `extent` is about the sum of the ranges of its columns and wide rows.
+    """
+
+    n_vertices: int
+    gains: Ints
+    upper: Ints
+    is_integer: NDArray[np.bool_]
+    at_most: Rows
+    extent: int
+    exactly: Rows = field(default_factory=Rows.join)
+    start: Ints | None = None
+    may_be_empty: bool = False
+    is_textbook: bool = False
+
+    @property
+    def unit(self) -> float:
+        """What a floating-point solver's costs are to be divided by."""
+        return cost_unit(self.gains)
+
+
+def uniform_rows(columns: Sequence[Any], coefficients: Any, limits: Any) -> Rows:
+    """Row i has entry i of each array in `columns`. `coefficients` and `limits` are for all rows, or for each."""
+    table = np.stack(np.broadcast_arrays(*columns), axis=1)
+    return Rows(
+        np.full(len(table), len(columns), np.int32),
+        table.ravel(),
+        np.broadcast_to(coefficients, table.shape).ravel(),
+        np.broadcast_to(limits, len(table)),
+    )
