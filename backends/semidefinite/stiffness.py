@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 # In units of the scale: what stays of a stiff direction in the mild part, and the most that a square may weigh.
 # Past that, the certificate would lose more to rounding than the bound gains.
-_MILD, _FIRM = 8.0, 1e7
+_MILD, _FIRM = 14.0, 1e7
 
 Matrix = NDArray[np.float64]
 
