@@ -12,6 +12,7 @@ from maxcut_bridge.io import read_graph
 from maxcut_bridge.io.models import read_qubo
 from maxcut_bridge.isolation import Worker
 from maxcut_bridge.kernel import Kernel, kernelize
+from maxcut_bridge.model import Model
 from maxcut_bridge.quadratic import Qubo
 from maxcut_bridge.qubo import QuboKernel, QuboResult, kernelize_qubo, load_kernel, solve_qubo
 from maxcut_bridge.reduce.catalog import PAPER_RULES, RULES
@@ -37,6 +38,7 @@ __all__ = [
     "KernelizeComposite",
     "LimitError",
     "MaxCutError",
+    "Model",
     "Qubo",
     "QuboKernel",
     "QuboResult",

@@ -99,6 +99,14 @@ class Qubo:
         """Whether energies are ints."""
         return self.biases.dtype.kind == "i" and isinstance(self.offset, int)
 
+    @property
+    def coefficients(self) -> NDArray[Any]:
+        return self.biases
+
+    @property
+    def has_whole_terms(self) -> bool:
+        return self.biases.dtype.kind == "i"
+
     @cached_property
     def cut_form(self) -> CutForm:
         """The same for the same model, on every run. Scaling comes first, so that no cost is lost in a penalty."""
@@ -154,12 +162,12 @@ class Qubo:
         cuts = [np.r_[as_sides(variables, read, "the model"), np.int8(self.is_spin)] for read in samples_in(sample)]
         return max(cuts, key=self.graph().value) if len(cuts) > 1 else cuts[0]
 
-    def exact_energy(self, values: NDArray[np.int8]) -> Fraction:
+    def exact_energy(self, values: NDArray[Any]) -> Fraction:
         x = np.r_[values, np.int8(1)]
         terms = self.biases * (x[self.rows] * x[self.columns])
         return Fraction(self.offset) + exact_sum(terms[terms != 0])
 
-    def energy(self, values: NDArray[np.int8]) -> int | float:
+    def energy(self, values: NDArray[Any]) -> int | float:
         """Of an array of values in the order of `labels`. It is rounded once, so penalties cancel exactly."""
         return nearest(self.exact_energy(values), self.is_integer)
 

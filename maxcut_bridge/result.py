@@ -16,6 +16,9 @@ DECIMAL_TOLERANCE = 1e-9
 class Status(StrEnum):
     OPTIMAL = "optimal"
     FEASIBLE = "feasible"
+    # Only for a model with constraints: no point meets them, or none that does was found.
+    INFEASIBLE = "infeasible"
+    UNKNOWN = "unknown"
 
 
 class StopReason(StrEnum):

@@ -9,8 +9,9 @@ import maxcut_bridge
 ROOT = Path(__file__).resolve().parents[1]
 # A layer imports only from itself and from those before it.
 LAYERS = [
-    *("errors", "runtime", "isolation", "graph", "reduce", "penalties", "quadratic", "io", "inputs", "cut"),
-    *("kernel", "backend", "registry", "result", "solving", "qubo", "composite", "comparison", "plots", "testing"),
+    *("errors", "runtime", "isolation", "graph", "reduce", "penalties", "quadratic", "model", "compiling", "io"),
+    *("inputs", "cut", "kernel", "backend", "registry", "result", "solving", "qubo", "composite", "comparison"),
+    *("plots", "testing"),
 ]
 # These import dimod, matplotlib and all of Pyomo, so others put them off.
 SLOW = {"maxcut_bridge.composite", "maxcut_bridge.plots", "maxcut_backends.mip.pyomo_calls"}
@@ -66,7 +67,7 @@ def test_no_module_reaches_for_anothers_underscore_names():
     for name, tree in MODULES.items():
         assert [imported for _, imported in imports(tree) if is_private(imported)] == [], name
         attributes = [node for node in ast.walk(tree) if isinstance(node, ast.Attribute) and is_private(node.attr)]
-        own = {node.attr for node in attributes if isinstance(node.ctx, ast.Store)} | {"_exit"}
+        own = {node.attr for node in attributes if isinstance(node.ctx, ast.Store)} | {"_exit", "_replace"}
         own |= {node.name for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)}
         own |= {node.id for node in ast.walk(tree) if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)}
         assert {node.attr for node in attributes} <= own, name

@@ -39,7 +39,7 @@ def _show_version(asked: bool) -> None:
 
 @_app.callback(
     epilog="Exit codes: 0 done, 1 internal error, 2 wrong usage, 3 bad input, 4 past a limit, 5 backend failed, "
-    "6 runs contradict each other, 130 interrupted."
+    "6 runs contradict each other, 7 proved infeasible, 8 no feasible point found, 130 interrupted."
 )
 def _describe(
     version: Annotated[

@@ -1,6 +1,7 @@
 """The commands of the round trip through another tool: `kernelize`, `export` and `lift`."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -8,12 +9,12 @@ from typer import Argument, BadParameter, Option
 
 import maxcut_bridge
 from maxcut_bridge.cli import facts, options, output
+from maxcut_bridge.graph import Graph
 from maxcut_bridge.io.exports import EXPORT_FORMATS, export_format
 from maxcut_bridge.io.models import DIALECTS
 from maxcut_bridge.io.partitions import keyed_by_text, write_partition
 from maxcut_bridge.kernel import Kernel
-from maxcut_bridge.quadratic import Qubo
-from maxcut_bridge.qubo.kernel import LiftedSample
+from maxcut_bridge.qubo.kernel import LiftedSample, QuboKernel
 from maxcut_bridge.reduce.forms import MAX_EXPANSION
 
 KernelFile = Annotated[
@@ -32,6 +33,9 @@ def kernelize(
     rules: options.Rules = "all",
     form: Annotated[str, Option(help="The kernel's weights: weighted, signed or unweighted.")] = "weighted",
     max_expansion: Annotated[int, Option(help="Refuse a form that adds more vertices than this.")] = MAX_EXPANSION,
+    penalty: Annotated[
+        float | None, Option(help="For each constraint and product; by default the weakest that is shown safe.")
+    ] = None,
     time_limit: options.TimeLimit = None,
     as_json: options.Json = False,
     quiet: options.Quiet = False,
@@ -42,7 +46,10 @@ def kernelize(
     """
     output.check_destination(destination, [file])
     problem = facts.original(reading.load(file))
-    shrink = maxcut_bridge.kernelize_qubo if isinstance(problem, Qubo) else maxcut_bridge.kernelize
+    if isinstance(problem, Graph) and penalty is not None:
+        raise BadParameter(f"{file} is read as a graph, which has no constraints; leave out --penalty")
+    for_models = partial(maxcut_bridge.kernelize_qubo, penalty=penalty)
+    shrink = maxcut_bridge.kernelize if isinstance(problem, Graph) else for_models
     kernel = shrink(
         problem,
         options.names_in(rules),
@@ -63,7 +70,7 @@ def kernelize(
                 "read as": facts.reading(problem),
                 "input": facts.size(problem),
                 "kernel": facts.size(kernel) + ("" if of_graph.complete else " (stopped early)"),
-                **_offset(kernel),
+                **_remarks(kernel),
                 "efficiency": f"{kernel.efficiency:.3f}",
                 "seconds": f"{of_graph.seconds:.3f}",
                 "saved to": destination or "nowhere; name a file with -o",
@@ -105,7 +112,7 @@ def export(
             {
                 "read as": facts.reading(kernel),
                 "kernel": facts.size(kernel),
-                **_offset(kernel),
+                **_remarks(kernel),
                 "written to": destination,
             }
         )
@@ -144,21 +151,33 @@ def lift(
         raise BadParameter("name the file of samples; only an empty kernel needs none")
     else:
         best = kernel.lift({}, bit_order)
+    found: dict[str, Any]
     if isinstance(best, LiftedSample):
         found, name, answer = {"energy": best.energy, "reads": best.n_reads}, "sample", best.sample
     else:
         found, name, answer = {"value": best.value, "reads": best.n_reads}, "partition", best.partition
     if as_json:
-        details = {"bit_order": best.bit_order, "read_as": facts.reading_details(kernel)}
+        details: dict[str, Any] = {"bit_order": best.bit_order, "read_as": facts.reading_details(kernel)}
+        if isinstance(best, LiftedSample):
+            details |= {key: getattr(best, key) for key in ("is_feasible", "n_feasible", "violated")}
         output.print_json(found | details | {name: keyed_by_text(answer)})
     else:
         order = {"bit order": _BIT_ORDERS[best.bit_order]} if best.bit_order else {}
+        if isinstance(best, LiftedSample) and isinstance(kernel, QuboKernel) and kernel.compiled:
+            found |= {"feasible": best.n_feasible} | facts.violated(best.violated)
         output.print_facts(found | order | {"read as": facts.reading(kernel)})
     if destination:
         write_partition(destination, answer)
-    return output.ExitCode.DONE
+    return output.ExitCode.UNKNOWN if isinstance(best, LiftedSample) and best.violated else output.ExitCode.DONE
 
 
-def _offset(kernel: object) -> dict[str, Any]:
-    """A QUBO's kernel has none to report, as its energies are the model's."""
-    return {"offset": kernel.offset} if isinstance(kernel, Kernel) else {}
+def _remarks(kernel: Kernel | QuboKernel) -> dict[str, Any]:
+    """A model's kernel has no offset to report, as its energies are the model's."""
+    if isinstance(kernel, Kernel):
+        return {"offset": kernel.offset}
+    if not kernel.compiled:
+        return {}
+    return {
+        "penalties": "safe" if kernel.keeps_optimum else "as given, so the kernel may not keep the optimum",
+        "coefficients": "from {:.6g} to {:.6g} in size".format(*kernel.coefficient_range),
+    }

@@ -22,10 +22,11 @@ from maxcut_bridge.io.models.detect import is_model
 from maxcut_bridge.io.text.options import Options
 from maxcut_bridge.io.text.source import Content, Source, naming, plain_suffix, read_content
 from maxcut_bridge.kernel import Kernel
+from maxcut_bridge.model import Model
 from maxcut_bridge.quadratic import Qubo
 from maxcut_bridge.qubo.kernel import QuboKernel, kernelize_qubo, load_kernel
 
-Problem = Graph | Qubo | Kernel | QuboKernel
+Problem = Graph | Qubo | Model | Kernel | QuboKernel
 
 Json = Annotated[bool, Option("--json", help="Print JSON, for scripts.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
@@ -113,7 +114,7 @@ class Reading:
             raise InputError(f"{file} is read as a graph, whose cut is maximised; leave out --minimize, or add --qubo")
         return as_graph(io.read_graph(source, **self._text_options()), None if self.unweighted else "weight")
 
-    def _qubo(self, file: str, source: Source) -> Qubo:
+    def _qubo(self, file: str, source: Source) -> Qubo | Model:
         if self.unweighted:
             raise InputError(f"{file} is read as a QUBO, and --unweighted would discard its coefficients")
         return read_qubo(source, maximize=self.maximize, problem=self.problem, **self._text_options())

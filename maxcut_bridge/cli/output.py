@@ -20,6 +20,8 @@ class ExitCode(IntEnum):
     LIMIT = 4
     BACKEND = 5
     CONFLICT = 6
+    INFEASIBLE = 7
+    UNKNOWN = 8
     INTERRUPTED = 130
 
 

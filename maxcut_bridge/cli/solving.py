@@ -1,5 +1,6 @@
 """The command `solve`."""
 
+import math
 import multiprocessing
 import signal
 import sys
@@ -17,10 +18,11 @@ from maxcut_bridge.cli import facts, options, output
 from maxcut_bridge.graph import Graph
 from maxcut_bridge.io.partitions import keyed_by_text, write_partition
 from maxcut_bridge.kernel import Kernel
+from maxcut_bridge.model import Model
 from maxcut_bridge.quadratic import Qubo
 from maxcut_bridge.qubo import QuboResult
 from maxcut_bridge.qubo.kernel import QuboKernel
-from maxcut_bridge.result import Result, StopReason
+from maxcut_bridge.result import Result, Status, StopReason
 
 
 @options.with_reading_flags
@@ -46,7 +48,7 @@ def solve(
     as_json: options.Json = False,
     quiet: options.Quiet = False,
 ) -> int:
-    """Find a maximum cut, or the optimum of a QUBO.
+    """Find a maximum cut, or the optimum of a QUBO or of a model with constraints.
 
     Ctrl-C prints the best answer so far. Example: maxcut-bridge solve graph.mc -t 60 -o sides.csv
     """
@@ -61,7 +63,7 @@ def solve(
         "progress": output.shows_progress(quiet),
     }
     problem = reading.load(file)
-    run = maxcut_bridge.solve_qubo if isinstance(problem, Qubo | QuboKernel) else maxcut_bridge.solve
+    run = maxcut_bridge.solve_qubo if isinstance(problem, Qubo | Model | QuboKernel) else maxcut_bridge.solve
     with options.executor_for(jobs, scheduler, _process_pool) as executor, redirect_stdout(sys.stderr):
         answer = run(problem, backend, kernelize, executor=executor, **keywords)
     name = "sample" if isinstance(answer, QuboResult) else "partition"
@@ -71,7 +73,10 @@ def solve(
         output.print_facts(_description(answer))
     if destination:
         write_partition(destination, getattr(answer, name))
-    return output.ExitCode.INTERRUPTED if answer.stop_reason is StopReason.INTERRUPTED else output.ExitCode.DONE
+    if answer.stop_reason is StopReason.INTERRUPTED:
+        return output.ExitCode.INTERRUPTED
+    codes = {Status.INFEASIBLE: output.ExitCode.INFEASIBLE, Status.UNKNOWN: output.ExitCode.UNKNOWN}
+    return codes.get(answer.status, output.ExitCode.DONE)
 
 
 def _process_pool(size: int) -> Executor:
@@ -84,7 +89,7 @@ def _start_worker() -> None:
     warnings.showwarning = output.show_warning
 
 
-def _parts(answer: Result | QuboResult) -> tuple[Graph | Qubo, Result]:
+def _parts(answer: Result | QuboResult) -> tuple[Graph | Qubo | Model, Result]:
     """The input, and the cut behind the answer."""
     return (answer.graph, answer) if isinstance(answer, Result) else (answer.model, answer.cut)
 
@@ -97,11 +102,13 @@ def _variables_in(kernel: Kernel) -> int:
 def _details(answer: Result | QuboResult) -> dict[str, Any]:
     problem, cut = _parts(answer)
     kernel = facts.kernel_details(cut.kernel) if cut.kernel else {}
-    if cut.kernel and isinstance(problem, Qubo):
+    if cut.kernel and isinstance(answer, QuboResult):
         kernel["n_variables"] = _variables_in(cut.kernel)
-    own = ("value",) if isinstance(answer, Result) else ("energy", "lower_bound")
+    own = ("value",) if isinstance(answer, Result) else ("energy", "is_feasible", "violated", "lower_bound")
+    found = {name: getattr(answer, name) for name in (*own, "upper_bound", "gap", "status", "stop_reason")}
     return {
-        **{name: getattr(answer, name) for name in (*own, "upper_bound", "gap", "status", "stop_reason")},
+        # JSON has no infinity.
+        **{name: None if fact in (math.inf, -math.inf) else fact for name, fact in found.items()},
         **{name: getattr(cut, name) for name in ("backend", "found_by", "proved_by")},
         "read_as": facts.reading_details(problem),
         **facts.size_details(problem),
@@ -115,18 +122,20 @@ def _description(answer: Result | QuboResult) -> dict[str, Any]:
     problem, cut = _parts(answer)
     kernel = "off"
     if cut.kernel:
-        kernel = f"{_variables_in(cut.kernel):,} variables" if isinstance(problem, Qubo) else facts.size(cut.kernel)
+        kernel = facts.size(cut.kernel) if isinstance(problem, Graph) else f"{_variables_in(cut.kernel):,} variables"
+    found: dict[str, Any]
     if isinstance(answer, Result):
         found = {"value": answer.value, "upper bound": answer.upper_bound}
-    elif answer.model.maximize:
-        found = {"energy": answer.energy, "upper bound": answer.upper_bound}
     else:
-        found = {"energy": answer.energy, "lower bound": answer.lower_bound}
+        bound = {"upper bound": answer.upper_bound} if answer.model.maximize else {"lower bound": answer.lower_bound}
+        found = facts.violated(answer.violated) or {"energy": answer.energy}
+        found |= {} if answer.status is Status.INFEASIBLE else bound
+    gap = f", gap {answer.gap:.2%}" if 1e-9 < answer.gap < math.inf else ""
     solvers = Counter(block.solver for block in cut.blocks)
     phases = asdict(answer.timings)
     total = phases.pop("total")
     return found | {
-        "status": f"{answer.status} ({answer.stop_reason}{f', gap {answer.gap:.2%}' if answer.gap > 1e-9 else ''})",
+        "status": f"{answer.status} ({answer.stop_reason}{gap})",
         "read as": facts.reading(problem),
         "input": facts.size(problem),
         "kernel": kernel,

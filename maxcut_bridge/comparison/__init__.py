@@ -75,7 +75,7 @@ def compare(
     ]
     stored = (journal.find(row, conditions(row)) for row in planned if journal)
     done = {row.key: instances[row.instance].with_answer(row) for row in stored if row}
-    if keep_answers and (n_without := sum(row.answer is None for row in done.values())):
+    if keep_answers and (n_without := sum(row.answer is None and row.value is not None for row in done.values())):
         lack = f"{checkpoint} holds no answer for {n_without} of its runs; name another checkpoint to run them again"
         warnings.warn(lack, RuntimeWarning, stacklevel=2)
     missing, clock = [row for row in planned if row.key not in done], Clock(None)

@@ -87,8 +87,8 @@ def _against_best(rows: list[Row], coefficients: NDArray[Any]) -> list[Row]:
     best, winner = max(answered, key=lambda run: sign * run[0])
     noise = _noise(best, coefficients)
 
-    def falls_short(value: int | float) -> bool:
-        return sign * (best - value) > noise
+    def falls_short(value: int | float | None) -> bool:
+        return value is None or sign * (best - value) > noise
 
     judged = {row.key: replace(row, best_value=best) for row in rows}
     for value, row in answered:
@@ -98,10 +98,12 @@ def _against_best(rows: list[Row], coefficients: NDArray[Any]) -> list[Row]:
             times = (each.seconds for each in row.history if not falls_short(standing(each)[0]))
             gap, seconds = 0.0, next(times, row.timings.total)
         judged[row.key] = replace(judged[row.key], gap_to_best=gap, seconds_to_best=seconds)
-        if row.bound is not None and falls_short(row.bound):
-            claim = "claims the optimum" if row.status is Status.OPTIMAL else "claims the bound"
+    for row in rows:
+        if row.status is Status.INFEASIBLE or (row.bound is not None and falls_short(row.bound)):
+            claims = {Status.OPTIMAL: f"the optimum {row.bound}", Status.INFEASIBLE: "that no point is feasible"}
+            claim = claims.get(row.status or Status.UNKNOWN, f"the bound {row.bound}")
             found = "an energy" if row.vartype else "a cut"
-            note = f"{row.instance}: {row.method} {claim} {row.bound}, but {winner.method} found {found} of {best}"
+            note = f"{row.instance}: {row.method} claims {claim}, but {winner.method} found {found} of {best}"
             for key in (row.key, winner.key):
                 judged[key] = replace(judged[key], conflict=note)
     return list(judged.values())

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 from maxcut_bridge.comparison.analysis import Summary
 from maxcut_bridge.comparison.row import Row
+from maxcut_bridge.result import Status
 from maxcut_bridge.runtime.credit import HELPERS
 
 # The heading comes first.
@@ -22,8 +23,8 @@ def runs_grid(rows: Sequence[Row], with_seeds: bool) -> Grid:
         "bound": lambda row: _number(row.bound),
         "status": _status,
         "found by": lambda row: _names(row.found_by) if row.value is not None else "",
-        "proved by": lambda row: _names(row.proved_by) if row.value is not None else "",
-        "seconds": lambda row: _seconds(None if row.value is None else row.timings.total),
+        "proved by": lambda row: _names(row.proved_by) if row.status else "",
+        "seconds": lambda row: _seconds(None if row.status is None else row.timings.total),
         "speed-up": _speedup,
         "gap to best": lambda row: percent(row.gap_to_best),
         "s to best": lambda row: _starred(_seconds(row.seconds_to_best), row.solver_found is False),
@@ -86,4 +87,6 @@ def percent(gap: float | None) -> str:
 def _status(row: Row) -> str:
     if row.conflict or row.error:
         return "CONFLICT" if row.conflict else "error"
+    if row.status is Status.UNKNOWN:
+        return "unknown"
     return str(row.stop_reason if row.stop_reason in ("time limit", "gap reached", "precision limit") else row.status)

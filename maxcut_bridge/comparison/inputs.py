@@ -7,8 +7,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from maxcut_bridge.comparison.instance import Instance, is_model
+from maxcut_bridge.comparison.instance import Instance
 from maxcut_bridge.errors import BackendError, InputError
+from maxcut_bridge.inputs.models import is_model
 from maxcut_bridge.io.text import compression
 from maxcut_bridge.registry import load_backend
 from maxcut_bridge.runtime.clock import check_count

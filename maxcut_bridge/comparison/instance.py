@@ -1,12 +1,10 @@
 """A graph or a model to compare on, and telling the two apart."""
 
 import hashlib
+import json
 import os
-import sys
-from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from numbers import Number
 from pathlib import Path
 from typing import Any
 
@@ -14,15 +12,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from maxcut_bridge.comparison.row import Row
+from maxcut_bridge.compiling.compiled import Compiled
 from maxcut_bridge.errors import InputError
 from maxcut_bridge.graph import Graph
 from maxcut_bridge.inputs.graphs import as_graph
-from maxcut_bridge.inputs.models import as_qubo
+from maxcut_bridge.inputs.models import is_model
+from maxcut_bridge.io.compiled_file import stated_record
 from maxcut_bridge.io.models import detect
 from maxcut_bridge.io.text.source import read_content
 from maxcut_bridge.kernel import Kernel
+from maxcut_bridge.model import Model
 from maxcut_bridge.quadratic import Qubo
 from maxcut_bridge.qubo.kernel import QuboKernel
+from maxcut_bridge.qubo.solving import prepared
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,7 @@ class Instance:
     """Of a `model`, `graph` is the graph that stands for it. `kernel` is the graph's, if one is at hand."""
 
     graph: Graph
-    model: Qubo | None = None
+    model: Qubo | Compiled | None = None
     kernel: Kernel | None = None
 
     @classmethod
@@ -44,23 +46,28 @@ class Instance:
             return cls(source.source, None, source) if isinstance(source, Kernel) else cls(as_graph(source, weight))
         if weight is None:
             raise InputError(f"{name} is a QUBO, and weight=None would discard its coefficients; leave it out")
-        if not isinstance(source, QuboKernel):
-            model = as_qubo(source, maximize)
-            return cls(model.graph(), model)
-        if maximize not in (None, source.model.maximize):
+        if isinstance(source, QuboKernel) and maximize not in (None, source.model.maximize):
             raise InputError(f"{name} is a kernel that holds only for maximize={source.model.maximize}")
-        return cls(source.kernel.source, source.model, source.kernel)
+        model, kernel = prepared(source, maximize)
+        return cls(kernel.source if kernel else model.graph(), model, kernel)
+
+    @property
+    def stated(self) -> Qubo | Model | None:
+        """The model as the caller gave it."""
+        return self.model.model if isinstance(self.model, Compiled) else self.model
 
     @property
     def coefficients(self) -> NDArray[Any]:
-        return self.model.biases if self.model else self.graph.weights
+        return self.stated.coefficients if self.stated else self.graph.weights
 
     def fingerprint(self) -> str:
         """Checkpoints store this, so it never changes."""
         graph, model = self.graph, self.model
         facts = f"{graph.n_vertices} {graph.is_integer}"
         arrays: tuple[NDArray[Any], ...] = graph.u, graph.v, graph.weights
-        if model:
+        if isinstance(model, Compiled):
+            facts, arrays = json.dumps(stated_record(model)), ()
+        elif model:
             facts = f"{model.n_variables} {model.vartype} {model.maximize} {model.offset} {model.biases.dtype.kind}"
             arrays = model.rows, model.columns, model.biases
         digest = hashlib.sha256(facts.encode())
@@ -69,48 +76,31 @@ class Instance:
         return digest.hexdigest()
 
     def planned_row(self, name: str, backend: str, kernelized: bool, seed: int) -> Row:
-        """What is known before the run. A model's sizes count its variables and their interactions."""
+        """What is known before the run. A model's sizes count its bits and their interactions."""
         row = Row(name, backend, kernelized, seed, self.graph.n_vertices, self.graph.n_edges)
-        if not (model := self.model):
+        if not (model := self.model) or not (stated := self.stated):
             return row
         n_fields = int(np.count_nonzero(self.graph.v == model.n_variables))
         row = replace(row, n_vertices=model.n_variables, n_edges=row.n_edges - n_fields)
-        return replace(row, maximize=model.maximize, vartype=model.vartype, dialect=model.dialect)
+        return replace(row, maximize=stated.maximize, vartype=stated.vartype, dialect=stated.dialect)
 
     def with_answer(self, row: Row) -> Row:
         """Labels need not survive a worker or a checkpoint, so an answer travels as bits."""
         if row.bits is None:
             return row
         sides = (np.frombuffer(row.bits.encode(), np.uint8) == ord("1")).astype(np.int8)
-        labels, values = (self.model.labels, self.model.values(sides)) if self.model else (self.graph.labels, sides)
+        labels, values = (self.stated or self.graph).labels, self.model.values(sides) if self.model else sides
         return replace(row, answer=dict(zip(labels, values.tolist(), strict=True)))
 
     def with_kernel_sizes(self, row: Row) -> Row:
         if not (kernel := self.kernel):
             return row
         if self.model:
-            left = QuboKernel(self.model, kernel)
+            left = QuboKernel.of(self.model, kernel)
             n_vertices, n_edges, efficiency = left.n_variables, left.n_interactions, left.efficiency
         else:
             n_vertices, n_edges, efficiency = kernel.graph.n_vertices, kernel.graph.n_edges, kernel.efficiency
         return replace(row, kernel_vertices=n_vertices, kernel_edges=n_edges, efficiency=efficiency)
-
-
-def is_model(source: Any) -> bool:
-    """Whether the object is a QUBO that could not be a graph. A bare matrix could."""
-    dimod, pyomo = sys.modules.get("dimod"), sys.modules.get("pyomo.core")
-    if isinstance(source, Qubo | QuboKernel) or (dimod and isinstance(source, dimod.BinaryQuadraticModel)):
-        return True
-    if pyomo and getattr(source, "ctype", None) is pyomo.Block:
-        return True
-    if isinstance(source, tuple | list) and len(source) in (2, 3) and isinstance(source[-1], Number):
-        # None of these can label a vertex, so (Q, offset) or (h, J, offset) is no edge.
-        return isinstance(source[0], Mapping | list) or getattr(source[0], "ndim", None) == 2
-    # A dictionary-of-keys sparse matrix is a Mapping too.
-    if not isinstance(source, Mapping) or hasattr(source, "shape") or not source:
-        return False
-    key, value = next(iter(source.items()))
-    return isinstance(key, tuple) and isinstance(value, Number)
 
 
 def _is_model_file(source: Any) -> bool:

@@ -20,6 +20,7 @@ class Row:
     and None if it never did.
 
     A model's row has a `vartype`, and its `value` is the energy. The two bounds enclose the optimum.
+    A run that found no feasible point has no value.
 
     `found_by` and `proved_by` name who first reached the value and who proved the bound. Where blocks differ, they
     list each name, by the edges that it answers for, most first. They are None if that was not recorded.
@@ -103,7 +104,7 @@ class Row:
             "bound": self.bound,
             "status": self.status and self.status.value,
             "gap_to_best": briefly(self.gap_to_best or None),
-            "seconds": None if self.value is None else briefly(self.timings.total),
+            "seconds": None if self.status is None else briefly(self.timings.total),
             "found_by": self.found_by,
             "proved_by": self.proved_by,
             "error": self.error,
@@ -114,7 +115,7 @@ class Row:
 
 def standing(moment: Progress) -> tuple[Any, Any]:
     """The value and the bound at a moment of a history, in the problem's own terms."""
-    return (moment.value, moment.upper_bound) if moment.energy is None else (moment.energy, moment.energy_bound)
+    return (moment.value, moment.upper_bound) if moment.energy_bound is None else (moment.energy, moment.energy_bound)
 
 
 def briefly(number: float | None) -> float | None:

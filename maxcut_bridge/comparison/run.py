@@ -1,5 +1,6 @@
 """Making one row, whatever the backend does."""
 
+import math
 import warnings
 from dataclasses import dataclass, replace
 from typing import Any
@@ -64,11 +65,12 @@ class Run:
         hangs = watch_for_hang and not wait_for_backends(self.patience)
         value, lower = (result.value,) * 2 if isinstance(result, Result) else (result.energy, result.lower_bound)
         cut = result if isinstance(result, Result) else result.cut
+        is_feasible = isinstance(result, Result) or result.is_feasible
         return replace(
             self.row,
-            value=value,
-            lower_bound=lower,
-            upper_bound=result.upper_bound,
+            value=value if is_feasible else None,
+            lower_bound=lower if math.isfinite(lower) else None,
+            upper_bound=result.upper_bound if math.isfinite(result.upper_bound) else None,
             status=result.status,
             stop_reason=result.stop_reason,
             timings=replace(result.timings, kernelize=reducing, total=result.timings.total + reducing),
@@ -77,7 +79,7 @@ class Run:
             found_by=cut.found_by,
             proved_by=cut.proved_by,
             n_blocks=len(cut.blocks),
-            bits="".join(map(str, cut.assignment.tolist())) if self.keeps_answer else None,
+            bits="".join(map(str, cut.assignment.tolist())) if self.keeps_answer and is_feasible else None,
         )
 
     def _solve(self, time_limit: float) -> Result | QuboResult:

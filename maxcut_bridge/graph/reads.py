@@ -39,6 +39,10 @@ class Reads(Sequence[Sides]):
     def __len__(self) -> int:
         return len(self.rows)
 
+    def ordered(self, order: str | None) -> list[Sides]:
+        """The reads in vertex order, if they were written in this bit order."""
+        return [row[::-1] if order == "reversed" else row for row in self.rows]
+
     def best(self, worth: Callable[[Sides], Any], bit_order: str | None) -> tuple[Sides, str | None]:
         """The read of greatest `worth`, in vertex order, and the bit order in which it was taken."""
         if bit_order is not None and bit_order not in BIT_ORDERS:
@@ -47,11 +51,11 @@ class Reads(Sequence[Sides]):
             )
         orders: Sequence[str | None] = (bit_order,) if bit_order and self.orders else self.orders or (None,)
         if len(self.rows) == len(orders) == 1:
-            return _ordered(self.rows[0], orders[0]), orders[0]
+            return self.ordered(orders[0])[0], orders[0]
         known: dict[bytes, Any] = {}
         contest = []
         for order in orders:
-            rows = [_ordered(row, order) for row in self.rows]
+            rows = self.ordered(order)
             for row in rows:
                 if (key := row.tobytes()) not in known:
                     known[key] = worth(row)
@@ -163,7 +167,3 @@ def _from_bits(text: str, n: int) -> NDArray[np.int8]:
         )
     signs = np.frombuffer(bits.encode(), np.uint8)
     return ((signs == ord("1")) | (signs == ord("+"))).astype(np.int8)
-
-
-def _ordered(row: Sides, order: str | None) -> Sides:
-    return row[::-1] if order == "reversed" else row

@@ -1,10 +1,9 @@
 """Turning whatever the caller calls a graph into a `Graph`."""
 
 import os
-import re
 import sys
 from collections.abc import Hashable, Iterable, Mapping
-from numbers import Number, Real
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -14,9 +13,10 @@ from maxcut_bridge.graph import Graph
 from maxcut_bridge.inputs.adjacency import from_matrix
 from maxcut_bridge.inputs.frames import from_frame
 from maxcut_bridge.inputs.libraries import from_igraph, from_networkx, from_rustworkx, read_weights
+from maxcut_bridge.inputs.models import is_model
+from maxcut_bridge.inputs.polynomials import are_plainly_pauli_terms
 from maxcut_bridge.io import read_graph
 from maxcut_bridge.io.text.options import shown
-from maxcut_bridge.quadratic import Qubo
 from maxcut_bridge.runtime.caller import warn
 
 _ACCEPTED = (
@@ -31,6 +31,7 @@ _LIBRARIES = {
     ("pandas", "DataFrame"): from_frame,
 }
 _CALL_INSTEAD = "call solve_qubo or kernelize_qubo instead"
+_PAULI = f"these are Pauli terms, and hardly edges; {_CALL_INSTEAD}, or if they are edges, give each a weight"
 
 
 def as_graph(source: Any, weight: str | None = "weight") -> Graph:
@@ -66,8 +67,6 @@ def _is_instance(source: Any, library: str, kind: str) -> bool:
 
 def _as_a_model(source: Any) -> str | None:
     """What to do instead, if the source is a QUBO or an Ising model."""
-    if isinstance(source, Qubo) or _is_instance(source, "dimod", "BinaryQuadraticModel"):
-        return f"a {type(source).__name__} is a model, not a graph; {_CALL_INSTEAD}"
     # The class belongs to a later layer.
     if type(source).__name__ == "QuboKernel":
         return "a QuboKernel is a model, not a graph; call solve_qubo instead"
@@ -78,6 +77,10 @@ def _as_a_model(source: Any) -> str | None:
             f"a dictionary of pairs is a QUBO, not a graph; {_CALL_INSTEAD}, "
             "or if it holds edges, pass [(u, v, w) for (u, v), w in edges.items()]"
         )
+    if are_plainly_pauli_terms(source):
+        return _PAULI
+    if is_model(source):
+        return f"this {type(source).__name__} is a model, not a graph; {_CALL_INSTEAD}"
     return None
 
 
@@ -99,25 +102,11 @@ def _from_tuples(edges: Iterable[Any], weight: str | None) -> Graph:
         amounts.append(rest[0] if rest else 1)
         if len(tails) < 4:
             first_rows.append(edge)
-    if number and _are_pauli_terms(first_rows, number):
-        raise InputError(
-            f"{shown(first_rows[0])} is a Pauli string with its coefficient, and hardly an edge; {_CALL_INSTEAD}, "
-            "or if these are edges, give each a weight"
-        )
+    if are_plainly_pauli_terms(first_rows):
+        raise InputError(_PAULI)
     if len(tails) in (2, 3):
         _check_for_matrix(first_rows)
     return Graph(len(number), tails, heads, read_weights(amounts, weight), list(number))
-
-
-def _are_pauli_terms(rows: list[Any], labels: Iterable[Hashable]) -> bool:
-    if not all(len(row) == 2 and [isinstance(cell, str) for cell in row] == [True, False] for row in rows):
-        return False
-    names = [label for label in labels if not isinstance(label, Number)]
-    if not all(isinstance(name, str) and re.fullmatch("[IXYZ]+", name) for name in names):
-        return False
-    # X, Y and Z alone may well name vertices.
-    lengths = set(map(len, map(str, names)))
-    return len(lengths) == 1 and (lengths != {1} or any(isinstance(label, float | complex) for label in labels))
 
 
 def _check_for_matrix(rows: list[Any]) -> None:

@@ -1,10 +1,9 @@
-"""Turning whatever the caller calls a QUBO into a `Qubo`."""
+"""Turning whatever the caller calls a model into a `Qubo`, or a `Model` if no QUBO holds it."""
 
 import os
 import sys
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
-from itertools import chain
 from numbers import Integral, Number
 from typing import Any
 
@@ -12,16 +11,26 @@ import numpy as np
 
 from maxcut_bridge.errors import InputError
 from maxcut_bridge.graph.weights import as_weights
+from maxcut_bridge.inputs.constrained_models import from_dimod, from_qiskit
+from maxcut_bridge.inputs.polynomials import (
+    are_pauli_terms,
+    are_plainly_pauli_terms,
+    from_ising,
+    from_mapping,
+    from_pauli_terms,
+    is_ising,
+)
 from maxcut_bridge.inputs.pyomo_models import from_pyomo
 from maxcut_bridge.io.graphs.layout import names_ends
 from maxcut_bridge.io.models import read_qubo
+from maxcut_bridge.model import Model
 from maxcut_bridge.quadratic import Qubo
 from maxcut_bridge.runtime.caller import warn
 
 _AS_ENTRIES = "pass {(i, j): q for i, j, q in rows} for entries"
 
 
-def as_qubo(model: Any, maximize: bool | None = None) -> Qubo:
+def as_qubo(model: Any, maximize: bool | None = None) -> Qubo | Model:
     """`maximize=None` keeps the sense that the model or its file states, and otherwise minimises."""
     if maximize is not None and not isinstance(maximize, bool | np.bool_):
         raise InputError(f"maximize must be True, False or None, not {maximize!r}")
@@ -31,21 +40,49 @@ def as_qubo(model: Any, maximize: bool | None = None) -> Qubo:
     return quadratic if maximize in (None, quadratic.maximize) else replace(quadratic, maximize=bool(maximize))
 
 
-def _convert(model: Any) -> Qubo:
-    if isinstance(model, Qubo):
-        return model
-    if _is_a(model, "maxcut_bridge.qubo.kernel", "QuboKernel"):
-        return _convert(model.model)
-    if _is_a(model, "dimod", "BinaryQuadraticModel"):
-        return _from_bqm(model)
-    if _is_a(model, "pyomo.core.base.block", "BlockData"):
-        return from_pyomo(model)
-    if isinstance(model, tuple | list) and len(model) in (2, 3) and isinstance(model[-1], Number):
-        if len(model) == 2 and not isinstance(model[0], Number):
-            return _from_coefficients(*model)
-        if len(model) == 3 and isinstance(model[0], Mapping) and isinstance(model[1], Mapping):
-            return _from_ising(*model)
-    return _from_coefficients(model, 0)
+def is_model(source: Any) -> bool:
+    """Whether the object is a model that could not be a graph. A bare matrix could."""
+    if _converter(source) or are_plainly_pauli_terms(source) or _has_offset(source, (Mapping, list)):
+        return True
+    # A dictionary-of-keys sparse matrix is a Mapping too.
+    if not isinstance(source, Mapping) or hasattr(source, "shape") or not source:
+        return False
+    key, value = next(iter(source.items()))
+    return isinstance(key, tuple | frozenset) and isinstance(value, Number)
+
+
+def _convert(model: Any) -> Qubo | Model:
+    if convert := _converter(model):
+        return convert(model)
+    if are_pauli_terms(model):
+        return from_pauli_terms(model)
+    return _from_coefficients(*model) if _has_offset(model, (Mapping, list, tuple)) else _from_coefficients(model, 0)
+
+
+def _converter(model: Any) -> Callable[[Any], Qubo | Model] | None:
+    """For an object whose class or shape says what it is."""
+    by_class: dict[tuple[str, str], Callable[[Any], Qubo | Model]] = {
+        ("maxcut_bridge.quadratic", "Qubo"): lambda qubo: qubo,
+        ("maxcut_bridge.model", "Model"): lambda same: same,
+        ("maxcut_bridge.qubo.kernel", "QuboKernel"): lambda kernel: kernel.model,
+        ("dimod", "BinaryQuadraticModel"): _from_bqm,
+        ("dimod", "QuadraticModel"): from_dimod,
+        ("dimod", "ConstrainedQuadraticModel"): from_dimod,
+        ("pyomo.core.base.block", "BlockData"): from_pyomo,
+        ("qiskit_optimization", "QuadraticProgram"): from_qiskit,
+        ("qiskit.quantum_info", "SparsePauliOp"): lambda operator: from_pauli_terms(operator.to_list()),
+    }
+    for (module, name), convert in by_class.items():
+        if _is_a(model, module, name):
+            return convert
+    return (lambda parts: from_ising(*parts)) if is_ising(model) else None
+
+
+def _has_offset(model: Any, kinds: tuple[type, ...]) -> bool:
+    """Whether this is (Q, offset), where Q is an array or of one of these kinds."""
+    if not (isinstance(model, tuple | list) and len(model) == 2 and isinstance(model[1], Number)):
+        return False
+    return isinstance(model[0], kinds) or getattr(model[0], "ndim", None) == 2
 
 
 def _is_a(model: Any, module: str, name: str) -> bool:
@@ -60,14 +97,12 @@ def _from_bqm(bqm: Any) -> Qubo:
     return Qubo.of(labels, np.r_[diagonal, rows], np.r_[diagonal, columns], np.r_[linear, quadratic], offset, is_spin)
 
 
-def _from_coefficients(q: Any, offset: Any) -> Qubo:
+def _from_coefficients(q: Any, offset: Any) -> Qubo | Model:
     if (sparse := sys.modules.get("scipy.sparse")) and sparse.issparse(q):
         entries = q.tocoo()
         return Qubo.of(range(_side(entries)), entries.row, entries.col, entries.data, offset)
-    if any(kind.__module__.startswith("qubovert") and "SO" in kind.__name__ for kind in type(q).__mro__):
-        raise InputError(f"a {type(q).__name__} is over spins; pass its to_qubo(), or (h, J, offset)")
     if isinstance(q, Mapping):
-        return Qubo.of(*_numbered(list(q)), list(q.values()), offset)
+        return from_mapping(q, offset)
     if _is_a(q, "pandas", "DataFrame"):
         return _from_frame(q, offset)
     if isinstance(q, list | tuple) or hasattr(q, "__array__"):
@@ -76,8 +111,8 @@ def _from_coefficients(q: Any, offset: Any) -> Qubo:
             _check_for_entries(matrix, isinstance(q, list) and all(isinstance(row, tuple) for row in q))
         return _from_matrix(range(_side(matrix)), matrix, offset)
     raise InputError(
-        f"cannot use a {type(q).__name__} as a QUBO; pass a dimod BQM, a dictionary, a matrix, a DataFrame, "
-        "(Q, offset), a Pyomo model or a path"
+        f"cannot use a {type(q).__name__} as a QUBO; pass a model of dimod, Pyomo or Qiskit, a dictionary, a matrix, "
+        "a DataFrame, (Q, offset), (h, J), Pauli terms or a path"
     )
 
 
@@ -95,23 +130,6 @@ def _check_for_entries(cells: np.ndarray, looks_listed: bool) -> None:
                 "these rows were read as a 3 by 3 matrix, but they are also three entries (i, j, q); "
                 f"{_AS_ENTRIES}, or numpy.array(rows) for a matrix"
             )
-
-
-def _from_ising(h: Mapping[Hashable, Any], j: Mapping[Any, Any], offset: Any) -> Qubo:
-    labels, rows, columns = _numbered([*((label, label) for label in h), *j])
-    if (loops := np.flatnonzero(rows[len(h) :] == columns[len(h) :])).size:
-        raise InputError(f"J couples the spin {labels[rows[len(h) + loops[0]]]!r} with itself; a field belongs in h")
-    return Qubo.of(labels, rows, columns, [*h.values(), *j.values()], offset, True)
-
-
-def _numbered(pairs: list[Any]) -> tuple[list[Hashable], np.ndarray, np.ndarray]:
-    """The labels in the order of their first use, and the two ends of each pair as positions among them."""
-    for key in pairs:
-        if not isinstance(key, tuple) or len(key) != 2:
-            raise InputError(f"a QUBO's keys are pairs (i, j), with (i, i) for a linear term, not {key!r}")
-    number = {label: i for i, label in enumerate(dict.fromkeys(chain.from_iterable(pairs)))}
-    ends = np.fromiter(map(number.__getitem__, chain.from_iterable(pairs)), np.int64, 2 * len(pairs))
-    return list(number), ends[0::2], ends[1::2]
 
 
 def _from_frame(frame: Any, offset: Any) -> Qubo:

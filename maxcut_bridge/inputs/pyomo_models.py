@@ -1,53 +1,69 @@
-"""A Pyomo model with binary variables, one quadratic objective and no constraints, as a `Qubo`."""
+"""A Pyomo model with whole variables, one quadratic objective and linear constraints."""
 
+import math
 from typing import Any
 
 from maxcut_bridge.errors import InputError, one_line
+from maxcut_bridge.model import BINARY, Domain, Model, Statement, state, unsupported
 from maxcut_bridge.quadratic import Qubo
 
-_CONSTRAINTS = ("Constraint", "SOSConstraint", "LogicalConstraint", "Disjunction", "Complementarity")
+_OTHER_CONSTRAINTS = ("SOSConstraint", "LogicalConstraint", "Disjunction", "Complementarity")
 
 
-def from_pyomo(model: Any) -> Qubo:
+def from_pyomo(model: Any) -> Qubo | Model:
     """The labels are the variables' names. A fixed variable counts as a constant, and has no label."""
     import pyomo.core as pyo
-    from pyomo.repn import generate_standard_repn
 
     if not model.is_constructed():
         raise InputError("this Pyomo model is abstract; pass the result of its create_instance()")
     for kind in model.collect_ctypes(active=True):
-        if kind.__name__ in _CONSTRAINTS:
+        if kind.__name__ in _OTHER_CONSTRAINTS:
             for constraint in model.component_data_objects(kind, active=True):
-                raise InputError(
-                    f"a QUBO has no constraints, and this Pyomo model has {constraint.name!r}; "
-                    "add it to the objective as a penalty"
-                )
+                raise unsupported(f"this Pyomo model has {constraint.name!r}, a {kind.__name__}")
     objectives = list(model.component_data_objects(pyo.Objective, active=True))
     if len(objectives) != 1:
         raise InputError(f"a Pyomo model needs one active objective, and this one has {len(objectives)}")
-    try:
-        terms = generate_standard_repn(objectives[0].expr, quadratic=True)
-    except (ValueError, TypeError, ArithmeticError) as error:
-        raise InputError(f"the Pyomo objective cannot be evaluated: {one_line(error)}") from error
-    if terms.nonlinear_expr is not None:
+    goal = _expanded(objectives[0].expr, f"objective {objectives[0].name!r}")
+    if goal.nonlinear_expr is not None:
         raise InputError(f"the Pyomo objective {objectives[0].name!r} is not quadratic")
-    pairs = [*((x, x) for x in terms.linear_vars), *terms.quadratic_vars]
-    # A variable that the objective does not use still gets a value, if it can take one.
-    variables = {id(x): x for x in model.component_data_objects(pyo.Var, active=True) if _is_free_binary(x)}
-    variables |= {id(x): x for pair in pairs for x in pair}
-    for x in variables.values():
-        if not _is_free_binary(x):
-            raise InputError(f"the Pyomo variable {x.name!r} is not free to be 0 or 1; make it Binary, or fix it")
-    number = {key: i for i, key in enumerate(variables)}
-    return Qubo.of(
-        [x.name for x in variables.values()],
-        [number[id(x)] for x, _ in pairs],
-        [number[id(y)] for _, y in pairs],
-        [*terms.linear_coefs, *terms.quadratic_coefs],
-        terms.constant,
-        maximize=not objectives[0].is_minimizing(),
+    constraints = model.component_data_objects(pyo.Constraint, active=True)
+    rows = [(row, _expanded(row.body, f"constraint {row.name!r}")) for row in constraints]
+    for row, body in rows:
+        if not body.is_linear():
+            raise unsupported(f"the constraint {row.name!r} is {'quadratic' if body.is_quadratic() else 'not linear'}")
+    products = [*((x,) for x in goal.linear_vars), *goal.quadratic_vars]
+    # A binary variable that nothing uses still gets a value.
+    declared = model.component_data_objects(pyo.Var, active=True)
+    variables = {id(x): x for x in declared if not x.fixed and _domain(x) == BINARY}
+    variables |= {id(x): x for used in (*products, *(body.linear_vars for _, body in rows)) for x in used}
+    names = {key: x.name for key, x in variables.items()}
+    if len(set(names.values())) < len(names):
+        raise InputError("two variables of this Pyomo model have one name; attach each to the model")
+    factors = [[names[id(x)] for x in product] for product in products]
+    terms = [*zip(factors, [*goal.linear_coefs, *goal.quadratic_coefs], strict=True), ((), goal.constant)]
+    statements = (
+        Statement(
+            row.name,
+            [*zip((names[id(x)] for x in body.linear_vars), body.linear_coefs, strict=True), (None, body.constant)],
+            row.lb,
+            row.ub,
+        )
+        for row, body in rows
     )
+    domains = {names[key]: _domain(x) for key, x in variables.items()}
+    return state(domains, terms, statements, maximize=not objectives[0].is_minimizing())
 
 
-def _is_free_binary(x: Any) -> bool:
-    return not x.fixed and x.is_integer() and tuple(x.bounds) == (0, 1)
+def _expanded(expression: Any, what: str) -> Any:
+    from pyomo.repn import generate_standard_repn
+
+    try:
+        return generate_standard_repn(expression, quadratic=True)
+    except (ValueError, TypeError, ArithmeticError) as error:
+        raise InputError(f"the Pyomo {what} cannot be evaluated: {one_line(error)}") from error
+
+
+def _domain(x: Any) -> Domain:
+    lower, upper = x.bounds
+    kind = "integer" if x.is_integer() else "continuous" if x.is_continuous() else "from a set with gaps"
+    return Domain(-math.inf if lower is None else lower, math.inf if upper is None else upper, kind)

@@ -14,9 +14,11 @@ from typing import Any
 
 import numpy as np
 
+from maxcut_bridge.compiling.compiled import Compiled
 from maxcut_bridge.errors import InputError, MaxCutError, one_line
 from maxcut_bridge.graph import Graph
 from maxcut_bridge.graph.weights import Scale
+from maxcut_bridge.io.compiled_file import from_record, to_record
 from maxcut_bridge.quadratic import Qubo
 from maxcut_bridge.reduce.consistency import check_by_lifting, check_structure, require
 from maxcut_bridge.reduce.records import KernelRecord, Reduction, RuleStats, StatsTable
@@ -26,18 +28,21 @@ FORMAT = "maxcut-bridge kernel"
 # A file has the lowest version that can hold it, so that older releases open all they can.
 GRAPH_VERSION = 1
 QUBO_VERSION = 2
+COMPILED_VERSION = 3
+# The entry of the header that each version adds.
+_ADDED = {GRAPH_VERSION: "format", QUBO_VERSION: "model", COMPILED_VERSION: "compiled"}
 # Members are stored, not compressed. This allows for an archive that someone has zipped again.
 _MAX_INFLATION = 2**30
 _DIGESTED = ("form", "input_vertices", "integer_weights", "kernel_vertices", "offset", "scale", "rounding_error")
 _DIGESTED_OF_MODEL = ("vartype", "maximize", "offset", "integer_biases")
 
 
-def save_kernel(kernel: KernelRecord, path: str | os.PathLike[str], model: Qubo | None = None) -> None:
+def save_kernel(kernel: KernelRecord, path: str | os.PathLike[str], model: Qubo | Compiled | None = None) -> None:
     """With `model`, `kernel` is that of the model's graph."""
     source, reduction = kernel.source, kernel.reduction
     header: dict[str, Any] = {
         "format": FORMAT,
-        "version": GRAPH_VERSION if model is None else QUBO_VERSION,
+        "version": GRAPH_VERSION if model is None else QUBO_VERSION if isinstance(model, Qubo) else COMPILED_VERSION,
         "form": kernel.form,
         "complete": kernel.complete,
         "interrupted": kernel.interrupted,
@@ -62,7 +67,14 @@ def save_kernel(kernel: KernelRecord, path: str | os.PathLike[str], model: Qubo 
         "trail_vertices": reduction.trail_vertices,
         "trail_numbers": reduction.trail_numbers,
     }
-    if model is not None:
+    if isinstance(model, Compiled):
+        header["compiled"] = {
+            "dialect": model.model.dialect,
+            "labels": _stored_labels(model.model.labels),
+            "constraint_labels": _stored_labels([constraint.label for constraint in model.model.constraints]),
+        }
+        arrays["compiled.json"] = np.frombuffer(json.dumps(to_record(model)).encode(), np.uint8)
+    elif model is not None:
         header["model"] = {
             "vartype": model.vartype,
             "maximize": bool(model.maximize),
@@ -80,7 +92,7 @@ def save_kernel(kernel: KernelRecord, path: str | os.PathLike[str], model: Qubo 
             archive.writestr(zipfile.ZipInfo(name), array.tobytes())
 
 
-def read_kernel(path: str | os.PathLike[str]) -> tuple[KernelRecord, Qubo | None]:
+def read_kernel(path: str | os.PathLike[str]) -> tuple[KernelRecord, Qubo | Compiled | None]:
     """The checked content of a file: a kernel, and the model whose graph it was made of, if any."""
     try:
         file = Path(path).open("rb")  # noqa: SIM115
@@ -93,7 +105,7 @@ def read_kernel(path: str | os.PathLike[str]) -> tuple[KernelRecord, Qubo | None
                 require(size <= os.fstat(file.fileno()).st_size + _MAX_INFLATION, "it unpacks to far too much")
                 header = json.loads(archive.read("header.json"))
                 require(header["format"] == FORMAT, "it holds something else")
-                if header["version"] == GRAPH_VERSION or (header["version"] == QUBO_VERSION and "model" in header):
+                if any(header["version"] == version and entry in header for version, entry in _ADDED.items()):
                     return _read(archive, header)
         # Damage surfaces from zipfile, json and NumPy as nearly any exception.
         except Exception as error:
@@ -102,8 +114,8 @@ def read_kernel(path: str | os.PathLike[str]) -> tuple[KernelRecord, Qubo | None
                 f"{path} is damaged, or is not a saved kernel ({cause}); make one with kernelize"
             ) from None
     raise InputError(
-        f"{path} has format version {header['version']!r}, and this release reads version {GRAPH_VERSION} for graphs "
-        f"and {QUBO_VERSION} for QUBOs; upgrade maxcut-bridge"
+        f"{path} has format version {header['version']!r}, and this release reads version {GRAPH_VERSION} for graphs, "
+        f"{QUBO_VERSION} for QUBOs and {COMPILED_VERSION} for other models; upgrade maxcut-bridge"
     )
 
 
@@ -116,6 +128,8 @@ def _array_types(header: dict[str, Any]) -> dict[str, str]:
     if "model" in header:
         biases = "<i8" if header["model"]["integer_biases"] else "<f8"
         types |= {"model_rows": "<i4", "model_columns": "<i4", "model_biases": biases}
+    if "compiled" in header:
+        types["compiled.json"] = "u1"
     return types
 
 
@@ -130,7 +144,7 @@ def _digest(header: dict[str, Any], arrays: dict[str, Any]) -> str:
     return digest.hexdigest()
 
 
-def _read(archive: zipfile.ZipFile, header: dict[str, Any]) -> tuple[KernelRecord, Qubo | None]:
+def _read(archive: zipfile.ZipFile, header: dict[str, Any]) -> tuple[KernelRecord, Qubo | Compiled | None]:
     stored = {name: np.frombuffer(archive.read(name), kind) for name, kind in _array_types(header).items()}
     arrays = {name: array.astype(array.dtype.name) for name, array in stored.items()}
     n = header["input_vertices"]
@@ -148,21 +162,34 @@ def _read(archive: zipfile.ZipFile, header: dict[str, Any]) -> tuple[KernelRecor
         interrupted=bool(header["interrupted"]),
     )
     check_structure(kernel)
-    if "digest" in header or "model" in header:
+    if header.keys() & {"digest", "model", "compiled"}:
         require(header["digest"] == _digest(header, stored), "its parts disagree: one was changed after it was saved")
     else:
         check_by_lifting(kernel)
+    if "compiled" in header:
+        return kernel, _compiled(header["compiled"], json.loads(stored["compiled.json"].tobytes()))
     return kernel, _model(header["model"], arrays, n - 1) if "model" in header else None
 
 
 def _model(facts: dict[str, Any], arrays: dict[str, Any], n: int) -> Qubo:
-    labels = _labels(facts["labels"], n)
-    require(len(labels) == n and (isinstance(labels, range) or len(set(labels)) == n), "its labels are not the model's")
+    labels = _model_labels(facts["labels"], n)
     rows, columns = (arrays[name].astype(np.int64) for name in ("model_rows", "model_columns"))
     is_spin = facts["vartype"] == "SPIN"
     return Qubo(
         labels, rows, columns, arrays["model_biases"], facts["offset"], is_spin, facts["maximize"], facts["dialect"]
     )
+
+
+def _compiled(facts: dict[str, Any], record: dict[str, Any]) -> Compiled:
+    labels = _model_labels(facts["labels"], len(record["domains"]))
+    row_labels = _labels(facts["constraint_labels"], len(record["constraints"]))
+    return from_record(record, labels, row_labels, facts["dialect"])
+
+
+def _model_labels(stored: int | list[Any], n: int) -> Sequence[Hashable]:
+    labels = _labels(stored, n)
+    require(len(labels) == n and (isinstance(labels, range) or len(set(labels)) == n), "its labels are not the model's")
+    return labels
 
 
 def _stored_labels(labels: Sequence[Hashable]) -> int | list[Any]:

@@ -1,5 +1,6 @@
 """Value and bound over time."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -93,7 +94,7 @@ def _median_runs(table: Comparison, instance: str | None) -> tuple[str, dict[str
 
     def median(rows: list[Row]) -> Row:
         answered = [row for row in rows if row.history] or rows
-        answered.sort(key=lambda row: (row.gap_to_best or 0, row.seconds_to_best or 0))
+        answered.sort(key=lambda row: (row.value is None, row.gap_to_best or 0, row.seconds_to_best or 0))
         return answered[len(answered) // 2]
 
     return instance, {method: median(rows) for method, rows in by_method.items()}
@@ -109,7 +110,7 @@ def _course(run: Result | QuboResult | Row) -> _Course:
     moments = run.history
     return _Course(
         [moment.seconds for moment in moments],
-        [standing(moment)[0] for moment in moments],
+        [math.nan if (value := standing(moment)[0]) is None else value for moment in moments],
         [standing(moment)[1] for moment in moments],
         run.model.maximize if isinstance(run, QuboResult) else isinstance(run, Result) or run.maximize,
         _is_model(run),

@@ -3,16 +3,20 @@
 import os
 import warnings
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
+from maxcut_bridge.compiling.compiled import Compiled
+from maxcut_bridge.compiling.compiler import Penalty, check_penalty, compile_for_annealers
 from maxcut_bridge.errors import InputError, unknown_name
 from maxcut_bridge.graph import Graph
 from maxcut_bridge.graph.reads import as_reads
+from maxcut_bridge.graph.rounding import nearest
 from maxcut_bridge.graph.sides import Sides
 from maxcut_bridge.inputs.models import as_qubo
 from maxcut_bridge.io import exports
@@ -20,6 +24,7 @@ from maxcut_bridge.io.kernel_file import read_kernel, save_kernel
 from maxcut_bridge.io.samples import read_samples
 from maxcut_bridge.io.text.source import Source, naming
 from maxcut_bridge.kernel import Kernel, PauliTerm, kernelize
+from maxcut_bridge.model import Model
 from maxcut_bridge.quadratic import Qubo
 from maxcut_bridge.qubo.kernel_folding import Folding
 from maxcut_bridge.reduce.consistency import checked_lift
@@ -32,33 +37,79 @@ if TYPE_CHECKING:
     import dimod
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class LiftedSample:
     """The best of `n_reads` lifted reads, in the model's labels and values, with its energy in the model's sense.
 
-    `bit_order` is how it was read, or None if it named its variables.
+    `bit_order` is how it was read, or None if it named its variables. `n_feasible` of the reads meet all constraints.
+    If none does, `violated` has the labels of those that this sample breaks.
     """
 
     energy: int | float
-    sample: dict[Hashable, int] = field(repr=False)
+    sample: dict[Hashable, int]
     bit_order: str | None = None
     n_reads: int = 1
+    n_feasible: int = 1
+    violated: tuple[Hashable, ...] = ()
+
+    @property
+    def is_feasible(self) -> bool:
+        return not self.violated
+
+    def __repr__(self) -> str:
+        feasible = f", n_feasible={self.n_feasible}" * (self.n_feasible < self.n_reads)
+        return f"LiftedSample(energy={self.energy!r}, bit_order={self.bit_order!r}, n_reads={self.n_reads}{feasible})"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class QuboKernel:
-    """What is left of `model`: a smaller model on the variables 0..k-1. `kernel` is that of the model's graph."""
+    """What is left of `model`: a smaller model on the variables 0..k-1. `kernel` is that of the model's graph.
 
-    model: Qubo
+    A `Model` has a graph only once it is `compiled`.
+    """
+
+    model: Qubo | Model
     kernel: Kernel
+    compiled: Compiled | None = None
 
     def __post_init__(self) -> None:
-        if not self.kernel.source.has_edges_of(self.model.graph()):
+        if isinstance(self.encoded, Model) or not self.kernel.source.has_edges_of(self.encoded.graph()):
             raise InputError("this is not the kernel of the model's graph; make a QuboKernel with kernelize_qubo")
+
+    @classmethod
+    def of(cls, encoded: Qubo | Compiled, kernel: Kernel) -> "QuboKernel":
+        return cls(encoded.model, kernel, encoded) if isinstance(encoded, Compiled) else cls(encoded, kernel)
+
+    @property
+    def encoded(self) -> Qubo | Compiled:
+        """The model over two-valued variables, with no constraints."""
+        return self.compiled or cast(Qubo, self.model)
+
+    @property
+    def keeps_optimum(self) -> bool:
+        """False if a penalty was chosen below what is shown to be safe."""
+        return not self.compiled or self.compiled.is_safe
+
+    @property
+    def penalties(self) -> dict[Hashable, int | float]:
+        """What missing each constraint by one step costs. One that needs no penalty is left out."""
+        if not (compiled := self.compiled):
+            return {}
+        return {
+            compiled.model.constraints[i].label: nearest(strength * compiled.objective.unit, compiled.has_whole_terms)
+            for i, strength in zip(compiled.origins, compiled.row_strengths, strict=True)
+        }
+
+    @property
+    def coefficient_range(self) -> tuple[int | float, int | float]:
+        """The sizes of the smallest and the largest field or coupling of `to_bqm()` that is not 0."""
+        terms = self._folding.terms(is_spin=True)
+        sizes = np.abs(np.r_[terms.linear, terms.quadratic])
+        return (sizes[sizes > 0].min().item(), sizes.max().item()) if sizes.any() else (0, 0)
 
     @cached_property
     def _folding(self) -> Folding:
-        return Folding.of(self.model, self.kernel.reduction)
+        return Folding.of(self.encoded, self.kernel.reduction)
 
     @property
     def n_variables(self) -> int:
@@ -70,20 +121,20 @@ class QuboKernel:
 
     @cached_property
     def labels(self) -> Sequence[Hashable]:
-        """The model's label for each variable, or None for one that a form added to stand for a weight."""
-        labels = self.model.labels
+        """The model's label for each variable, (label, k) for an integer's bit, or None for one that was added."""
+        labels = self.encoded.labels
         kept = [vertex for i, vertex in enumerate(self.kernel.reduction.vertices.tolist()) if i != self._folding.anchor]
         return [labels[vertex] for vertex in kept] + [None] * (self.n_variables - len(kept))
 
     @property
     def efficiency(self) -> float:
-        """1 - kernel variables / model variables."""
-        return 1 - self.n_variables / max(len(self.model.labels), 1)
+        """1 - kernel variables / model variables, where a compiled model counts all its bits."""
+        return 1 - self.n_variables / max(self.encoded.n_variables, 1)
 
     @property
     def rounding_error(self) -> float:
         """The most by which fixed-point coefficients move any energy; 0 for integers."""
-        return float(self.model.cut_form.error)
+        return float(self.encoded.cut_form.error)
 
     @property
     def stats(self) -> Mapping[str, RuleStats]:
@@ -126,28 +177,46 @@ class QuboKernel:
             )
 
     def lift(self, samples: Any, bit_order: str | None = None) -> LiftedSample:
-        """The best sample of the model that the reads lead to, which is no worse than any of them.
+        """The best sample of the model that the reads lead to: a feasible one, if there is any.
 
         Takes what `Kernel.lift` takes: one read over 0..k-1, a `dimod.SampleSet`, a list or 2-D array of reads, or a
         dictionary of counts. Bit strings are tried both ways unless `bit_order` is "forward" or "reversed".
         """
         reads, model = as_reads(Graph(self.n_variables), samples, anchored=True), self.model
-        best, order = reads.best(lambda read: model.sign * model.exact_energy(self.lifted_values(read)), bit_order)
+        feasible: set[bytes] = set()
+
+        def worth(read: Sides) -> Fraction:
+            sides = self._lifted(read)
+            if not self.compiled:
+                return model.sign * model.exact_energy(self.encoded.values(sides))
+            if not (self.compiled.is_impossible or self.compiled.fines(sides)):
+                feasible.add(read.tobytes())
+            return self.compiled.rank(sides)
+
+        best, order = reads.best(worth, bit_order)
         values = self.lifted_values(best)
         sample = dict(zip(model.labels, values.tolist(), strict=True))
-        return LiftedSample(model.energy(values), sample, order, len(reads))
+        if isinstance(model, Qubo):
+            return LiftedSample(model.energy(values), sample, order, len(reads), len(reads))
+        if not (violated := model.violated(values)):
+            feasible.add(best.tobytes())
+        n_feasible = sum(read.tobytes() in feasible for read in reads.ordered(order))
+        return LiftedSample(model.energy(values), sample, order, len(reads), n_feasible, violated)
 
     def lift_file(self, path: Source, bit_order: str | None = None, *, encoding: str | None = None) -> LiftedSample:
         """`lift` the samples in a file, or in standard input for "-". docs/annealers.md lists the forms."""
         return self.lift(read_samples(path, Graph(self.n_variables), encoding, anchored=True), bit_order)
 
-    def lifted_values(self, bits: Sides) -> NDArray[np.int8]:
+    def lifted_values(self, bits: Sides) -> NDArray[Any]:
         """The model's values, in the order of its labels, for an int8 array with a 0 or 1 for each variable."""
-        return self.model.values(checked_lift(self.kernel, self._folding.sides(bits)).assignment)
+        return self.encoded.values(self._lifted(bits))
+
+    def _lifted(self, bits: Sides) -> Sides:
+        return checked_lift(self.kernel, self._folding.sides(bits)).assignment
 
     def restrict(self, sample: Any) -> Sides:
         """A sample of the model as a read of the kernel, in 0 and 1: a start for a sampler."""
-        return self._folding.bits(self.model.sides(sample))
+        return self._folding.bits(self.encoded.sides(sample))
 
     def export(self, path: str | os.PathLike[str], format: str | None = None, vartype: str = "SPIN") -> None:
         """Write the kernel for another tool: bqm, json, qubo, mc, lp or mps. By default the suffix decides."""
@@ -164,7 +233,7 @@ class QuboKernel:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the kernel with the model, and all that lifting needs."""
-        save_kernel(self.kernel, path, self.model)
+        save_kernel(self.kernel, path, self.encoded)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "QuboKernel":
@@ -172,12 +241,13 @@ class QuboKernel:
         kernel = load_kernel(path)
         if isinstance(kernel, Kernel):
             raise InputError(f"{path} holds the kernel of a graph, not of a QUBO; open it with Kernel.load")
-        return cls(kernel.model, kernel.kernel)
+        return cls(kernel.model, kernel.kernel, kernel.compiled)
 
     def __repr__(self) -> str:
         notes = ", maximised" * self.model.maximize + ", partly reduced" * (not self.kernel.complete)
+        notes += ", may not keep the optimum" * (not self.keeps_optimum)
         return (
-            f"QuboKernel({self.n_variables:,} of {len(self.model.labels):,} variables, "
+            f"QuboKernel({self.n_variables:,} of {self.encoded.n_variables:,} variables, "
             f"{self.n_interactions:,} interactions{notes})"
         )
 
@@ -187,7 +257,7 @@ def load_kernel(path: str | os.PathLike[str]) -> Kernel | QuboKernel:
     record, model = read_kernel(path)
     kernel = Kernel(**vars(record))
     with naming(path):
-        return kernel if model is None else QuboKernel(model, kernel)
+        return kernel if model is None else QuboKernel.of(model, kernel)
 
 
 def kernelize_qubo(
@@ -196,17 +266,21 @@ def kernelize_qubo(
     form: str = "weighted",
     *,
     maximize: bool | None = None,
+    penalty: Penalty = None,
     time_limit: float | None = None,
     progress: bool | Listener = False,
     max_expansion: int = MAX_EXPANSION,
 ) -> QuboKernel:
     """Shrink a model, in any form that `solve_qubo` takes. The other arguments are as for `kernelize`.
 
-    With `maximize=None`, the model is minimised unless its file says otherwise.
+    With `maximize=None`, the model is minimised unless its file says otherwise. Constraints and higher terms get
+    the weakest penalties that are shown to keep the optimum, unless `penalty` gives one for all, or some by label.
     """
     clock = Clock(time_limit)
-    quadratic = as_qubo(model, maximize)
+    check_penalty(penalty)
+    stated = as_qubo(model, maximize)
+    encoded = compile_for_annealers(stated, penalty) if isinstance(stated, Model) else stated
     kernel = kernelize(
-        quadratic.graph(), rules, form, time_limit=clock.left(), progress=progress, max_expansion=max_expansion
+        encoded.graph(), rules, form, time_limit=clock.left(), progress=progress, max_expansion=max_expansion
     )
-    return QuboKernel(quadratic, kernel)
+    return QuboKernel.of(encoded, kernel)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from maxcut_bridge.compiling.compiled import Compiled
 from maxcut_bridge.graph import Graph
 from maxcut_bridge.graph.sides import Sides
 from maxcut_bridge.graph.weights import MAX_TOTAL, Scale
@@ -32,8 +33,8 @@ class Folding:
     prefers_int: bool
 
     @classmethod
-    def of(cls, model: Qubo, reduction: Reduction) -> "Folding":
-        kernel, n = reduction.graph, len(model.labels)
+    def of(cls, model: Qubo | Compiled, reduction: Reduction) -> "Folding":
+        kernel, n = reduction.graph, model.n_variables
         anchor, size = _anchor(reduction, n), max(kernel.n_vertices, 1)
         u, v = (np.where(ends == anchor, size - 1, ends - (ends > anchor)) for ends in (kernel.u, kernel.v))
         # A binary variable is 1 apart from the anchor. Switching the anchor puts it on side 1 all the same.
@@ -42,7 +43,7 @@ class Folding:
         graph = Graph(size, u, v, np.where(switched, -kernel.weights, kernel.weights))
         unit = model.cut_form.per_cut / reduction.scale.factor
         constant = -model.sign * model.cut_form.base - unit * offset
-        return cls(reduction, anchor, int(model.is_spin), graph, unit, constant, model.biases.dtype.kind == "i")
+        return cls(reduction, anchor, int(model.is_spin), graph, unit, constant, model.has_whole_terms)
 
     @property
     def n_variables(self) -> int:

@@ -10,32 +10,23 @@ from maxcut_bridge.graph import Graph
 from maxcut_bridge.graph.rounding import at_least, at_most, exact_sum, nearest
 from maxcut_bridge.graph.sides import Sides
 from maxcut_bridge.graph.weights import Scale
-from maxcut_bridge.quadratic import Qubo
+from maxcut_bridge.model import Model
+from maxcut_bridge.quadratic import CutForm, Qubo
 from maxcut_bridge.result import Result
 from maxcut_bridge.runtime.progress import Progress
 from maxcut_bridge.solving.objective import Objective
 
 
 class Energy(Objective):
-    """An objective is maximised, so this is the energy times `model.sign`."""
+    """An objective is maximised, so this is the energy times `model.sign`. `form` is the model as a graph."""
 
     noun = "coefficients"
 
-    def __init__(self, model: Qubo) -> None:
-        form = model.cut_form
+    def __init__(self, model: Qubo | Model, form: CutForm) -> None:
         super().__init__(form.graph)
-        self.model, self.coefficients = model, model.biases
+        self.model, self.coefficients = model, model.coefficients
         self.constant, self.per_cut, self.error = model.sign * form.base, form.per_cut, form.error
         self.cut_unit, self.step = form.unit, form.step
-
-    def worth(self, sides: Sides) -> Fraction:
-        return self.model.sign * self.model.exact_energy(self.model.values(sides))
-
-    @cached_property
-    def ceiling(self) -> Fraction:
-        model = self.model
-        gains = np.abs(model.biases) if model.is_spin else np.maximum(model.sign * model.biases, 0)
-        return model.sign * Fraction(model.offset) + exact_sum(gains)
 
     def energy(self, value: Fraction) -> int | float:
         return nearest(self.model.sign * value, self.model.is_integer)
@@ -62,3 +53,20 @@ class Energy(Objective):
             scale = Scale(kernel.reduction.scale.factor / self.cut_unit, error)
             kernel = replace(kernel, source=graph, reduction=replace(kernel.reduction, scale=scale))
         return replace(result, graph=graph, kernel=kernel)
+
+
+class PlainEnergy(Energy):
+    """Of a QUBO, in which every sample is feasible."""
+
+    def __init__(self, qubo: Qubo) -> None:
+        super().__init__(qubo, qubo.cut_form)
+        self.qubo = qubo
+
+    def worth(self, sides: Sides) -> Fraction:
+        return self.qubo.sign * self.qubo.exact_energy(self.qubo.values(sides))
+
+    @cached_property
+    def ceiling(self) -> Fraction:
+        qubo = self.qubo
+        gains = np.abs(qubo.biases) if qubo.is_spin else np.maximum(qubo.sign * qubo.biases, 0)
+        return qubo.sign * Fraction(qubo.offset) + exact_sum(gains)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 
+from maxcut_bridge.model import Model
 from maxcut_bridge.quadratic import Qubo
 from maxcut_bridge.result import Result, Status, StopReason, Timings
 from maxcut_bridge.runtime.progress import Progress, relative_gap, shown
@@ -14,7 +15,8 @@ class QuboResult:
     """The best sample found, in the model's labels and values, and its energy in the model's own sense.
 
     `lower_bound` and `upper_bound` enclose the optimum. `model` says how the input was read: its `dialect`,
-    `vartype` and `maximize`. `cut` is the Max-Cut result behind the answer.
+    `vartype` and `maximize`. `cut` is the Max-Cut result behind the answer. `violated` has the labels of the
+    constraints that the sample breaks.
     """
 
     energy: int | float
@@ -25,12 +27,19 @@ class QuboResult:
     timings: Timings
     cut: Result
     upper_bound: int | float = math.inf
-    model: Qubo = field(default_factory=lambda: Qubo.of((), (), (), (), 0))
+    model: Qubo | Model = field(default_factory=lambda: Qubo.of((), (), (), (), 0))
+    violated: tuple[Hashable, ...] = ()
+
+    @property
+    def is_feasible(self) -> bool:
+        return not self.violated
 
     @property
     def gap(self) -> float:
-        """The distance between the bounds over the larger of their sizes, and 0 once the energy is optimal."""
-        return 0.0 if self.status is Status.OPTIMAL else relative_gap(self.lower_bound, self.upper_bound)
+        """The distance between the bounds over the larger of their sizes: 0 with a proof, and inf if unknown."""
+        if self.status is Status.UNKNOWN:
+            return math.inf
+        return 0.0 if self.stop_reason is StopReason.PROVED else relative_gap(self.lower_bound, self.upper_bound)
 
     @property
     def history(self) -> tuple[Progress, ...]:
@@ -41,5 +50,6 @@ class QuboResult:
         side, bound = ("upper", self.upper_bound) if self.model.maximize else ("lower", self.lower_bound)
         return (
             f"QuboResult(energy={shown(self.energy)}, {side}_bound={shown(bound)}, status={self.status.value!r}, "
-            f"stop_reason={self.stop_reason.value!r}, model={self.model}, seconds={self.timings.total:.3g})"
+            f"stop_reason={self.stop_reason.value!r}, {f'{len(self.violated):,} violated, ' * bool(self.violated)}"
+            f"model={self.model}, seconds={self.timings.total:.3g})"
         )

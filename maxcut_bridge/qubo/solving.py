@@ -1,15 +1,20 @@
-"""`solve_qubo`: optimising a quadratic model as a maximum cut."""
+"""`solve_qubo`: optimising a model as a maximum cut."""
 
 import warnings
 from dataclasses import replace
 from typing import Any
 
+from maxcut_bridge.compiling.compiled import Compiled
+from maxcut_bridge.compiling.compiler import compile_for_solvers
 from maxcut_bridge.errors import InputError
+from maxcut_bridge.graph.sides import Sides
 from maxcut_bridge.inputs.models import as_qubo
 from maxcut_bridge.kernel import Kernel
+from maxcut_bridge.model import Model
 from maxcut_bridge.quadratic import Qubo
+from maxcut_bridge.qubo.constrained import solve_compiled
 from maxcut_bridge.qubo.kernel import QuboKernel
-from maxcut_bridge.qubo.objective import Energy
+from maxcut_bridge.qubo.objective import PlainEnergy
 from maxcut_bridge.qubo.result import QuboResult
 from maxcut_bridge.runtime.clock import Clock
 from maxcut_bridge.solving.pipeline import run
@@ -26,24 +31,33 @@ def solve_qubo(
     initial: Any = None,
     **keywords: Any,
 ) -> QuboResult:
-    """Optimise a `Qubo`, a `QuboKernel`, a file, a dimod BQM, a Pyomo model, or Q or (Q, offset) as x @ Q @ x.
+    """Optimise a QUBO, an Ising model or a polynomial, with or without linear constraints and bounded integers.
 
-    Q is a dictionary {(i, j): q}, a matrix or a DataFrame. `maximize=None` keeps the sense that the model or its
-    file states, and otherwise minimises. Takes the keywords of `solve`; `initial` is a sample, and `gap` is the
+    `model` is one of dimod, Pyomo, Qiskit or qubovert, a file, a `QuboKernel`, (h, J), Pauli terms, a dictionary
+    {(i, j, ...): q}, or a matrix Q or (Q, offset) for x @ Q @ x. `maximize=None` keeps the sense that the model or
+    its file states, and otherwise minimises. Takes the keywords of `solve`; `initial` is a sample, and `gap` is the
     energy's.
     """
     clock = Clock(time_limit)
     if keywords.pop("weight", "weight") is None:
         raise InputError("weight=None would discard the model's coefficients; leave it out")
     request = Request.checked(backend, kernelize, **keywords)
-    quadratic, kernel = as_qubo(model, maximize), model.kernel if isinstance(model, QuboKernel) else None
-    if kernel and quadratic.maximize != model.model.maximize:
-        raise InputError(f"this kernel holds only for maximize={model.model.maximize}; kernelize the model again")
-    return _solve(quadratic, kernel, initial, request, clock)
+    return _solve(*prepared(model, maximize), initial, request, clock)
+
+
+def prepared(source: Any, maximize: bool | None) -> tuple[Qubo | Compiled, Kernel | None]:
+    """The model in a form that has a graph, and that graph's kernel if the source brings one that keeps the optimum."""
+    model = as_qubo(source, maximize)
+    if isinstance(source, QuboKernel):
+        if model.maximize != source.model.maximize:
+            raise InputError(f"this kernel holds only for maximize={source.model.maximize}; kernelize the model again")
+        if source.keeps_optimum:
+            return source.encoded, source.kernel
+    return compile_for_solvers(model) if isinstance(model, Model) else model, None
 
 
 def solve_model(
-    model: Qubo,
+    model: Qubo | Compiled,
     kernel: Kernel | None = None,
     backend: Any = "auto",
     kernelize: bool = True,
@@ -52,24 +66,35 @@ def solve_model(
     initial: Any = None,
     **keywords: Any,
 ) -> QuboResult:
-    """`solve_qubo` for a `Qubo` and, if one is at hand, a kernel of `model.graph()`, which is not reduced again.
+    """`solve_qubo` for what `prepared` returns and, if one is at hand, a kernel of `model.graph()`.
 
-    With `kernelize=False` the kernel is passed over.
+    The kernel is not reduced again. With `kernelize=False` it is passed over.
     """
     clock = Clock(time_limit)
     return _solve(model, kernel, initial, Request.checked(backend, kernelize, **keywords), clock)
 
 
-def _solve(model: Qubo, kernel: Kernel | None, initial: Any, request: Request, clock: Clock) -> QuboResult:
-    objective = Energy(model)
-    if kernel and not kernel.source.has_edges_of(objective.graph):
+def _solve(model: Qubo | Compiled, kernel: Kernel | None, initial: Any, request: Request, clock: Clock) -> QuboResult:
+    if kernel and not kernel.source.has_edges_of(model.graph()):
         raise InputError("the kernel was made from another model; kernelize this one")
-    result, verdict = run(objective, kernel, None if initial is None else model.sides(initial), request, clock)
-    if verdict.warning:
-        warnings.warn(verdict.warning, RuntimeWarning, stacklevel=3)
+    start = None if initial is None else model.sides(initial)
+    if isinstance(model, Compiled):
+        answer, warning = solve_compiled(model, kernel, start, request, clock)
+    else:
+        answer, warning = _solve_plain(model, kernel, start, request, clock)
+    if warning:
+        warnings.warn(warning, RuntimeWarning, stacklevel=3)
+    return answer
+
+
+def _solve_plain(
+    model: Qubo, kernel: Kernel | None, start: Sides | None, request: Request, clock: Clock
+) -> tuple[QuboResult, str | None]:
+    objective = PlainEnergy(model)
+    result, verdict = run(objective, kernel, start, request, clock)
     sample = dict(zip(model.labels, model.values(result.assignment).tolist(), strict=True))
     energy = objective.energy(verdict.value)
     lower, upper = objective.interval(verdict.value, verdict.bound)
     cut = objective.in_model_units(result)
     timings = replace(result.timings, total=clock.elapsed())
-    return QuboResult(energy, sample, lower, cut.status, cut.stop_reason, timings, cut, upper_bound=upper, model=model)
+    return QuboResult(energy, sample, lower, cut.status, cut.stop_reason, timings, cut, upper, model), verdict.warning

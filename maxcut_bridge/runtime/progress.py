@@ -24,7 +24,7 @@ class Progress:
     """A moment of a call. `value` and `upper_bound` are those of the input, and None while it is being reduced.
 
     Of a QUBO they describe its graph, and `energy` and `energy_bound` the model. `found_by` and `proved_by` made
-    the latest improvement of each.
+    the latest improvement of each. Under constraints, `energy` is None until a feasible point is sure.
     """
 
     seconds: float
@@ -44,15 +44,17 @@ class Progress:
             return None
         if self.is_proved:
             return 0.0
-        if self.energy is None or self.energy_bound is None:
+        if self.energy_bound is None:
             return relative_gap(self.value, self.upper_bound)
-        return relative_gap(*sorted((self.energy, self.energy_bound)))
+        return None if self.energy is None else relative_gap(*sorted((self.energy, self.energy_bound)))
 
     def __str__(self) -> str:
         if self.value is None or self.upper_bound is None:
             return f"{self.seconds:.1f} s  reducing: {self.n_vertices:,} vertices left"
-        if self.energy is None or self.energy_bound is None:
+        if self.energy_bound is None:
             state = f"cut {self.value:.12g}  bound {self.upper_bound:.12g}"
+        elif self.energy is None:
+            return f"{self.seconds:.1f} s  no feasible point yet  bound {self.energy_bound:.12g}"
         else:
             state = f"energy {self.energy:.12g}  bound {self.energy_bound:.12g}"
         return f"{self.seconds:.1f} s  {state}  gap {self.gap:.2%}"

@@ -216,7 +216,7 @@ def test_the_command_is_told_of_flags_and_not_of_functions(tmp_path, capsys, tex
         ("33D32945 STP File\n", None, "SteinLib"),
         ("nodedef>name VARCHAR\na\n", None, "GDF"),
         ('(tlp "2.3"\n', None, "Tulip"),
-        ("NAME a\nROWS\n N obj\n", None, "MPS"),
+        ("NAME a\nROWS\n N obj\n", None, "solve_qubo"),
         ("title\n     3   1   1   1\nRSA     2   2   1   0\n", None, "Harwell-Boeing"),
         ("&DI?AO?\n", None, "digraph6"),
         ("1 a\n2 b\n#\n1 2\n", "g.tgf", "Trivial Graph Format"),

@@ -70,7 +70,7 @@ def test_files_that_people_print(solve, shared, monkeypatch):
             continue
         result, said = solve(None, " ".join(flags), name)
         if result is None:
-            assert (row["or_refusal_names"] or "Pauli") in said.replace(name, ""), row
+            assert row["or_refusal_names"] and row["or_refusal_names"] in said.replace(name, ""), row
         else:
             assert result == float(row["result"]), row
 
@@ -96,10 +96,6 @@ def test_files_that_people_print(solve, shared, monkeypatch):
         ("0 1: 5\n1 2: 6\n", "line 1: '1:'"),
         ("[0 1 5\n1 2 5\n2 3 5\n3 4 5\n4 0 5\n", "line 1: '.0'"),
         ("1 2 3\n2 3 3\n3 ? 3\n4 1 3\n5 1 3\n", "line 3: '.'"),
-        ("ZZI 1\nIZZ 2\n", "Pauli"),
-        ("# H\n-0.5 * ZIZ\n+ 1e-3 * XXI\n", "Pauli"),
-        ('[["ZZ", 1.5], ["IZ", -1]]', "Pauli"),
-        ("[('ZZ', (1+0j)), ('IZ', (2+0j))]", "Pauli"),
         ("c clauses\np wcnf 3 2\n4 1 2 0\n1 -1 3 0\n", "WCNF"),
         ("3 -2\n1 2 1\n2 3 1\n", "toulbar2"),
     ],

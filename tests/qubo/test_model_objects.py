@@ -125,15 +125,15 @@ def test_a_pyomo_model_keeps_its_sense(sense, best):
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
-        (lambda m: m.add_component("cap", pyo.Constraint(expr=m.x[0] + m.x[1] <= 1)), "has 'cap'"),
+        (lambda m: m.add_component("cap", pyo.Constraint(expr=m.x[0] * m.x[1] <= 0)), "'cap' is quadratic"),
         (lambda m: m.add_component("both", pyo.LogicalConstraint(expr=pyo.BooleanVar())), "has 'both'"),
         (lambda m: m.goal.deactivate(), "one active objective"),
         (lambda m: m.goal.set_value(m.x[0] * m.x[1] * m.x[2]), "not quadratic"),
-        (lambda m: m.one.unfix(), "'one' is not free"),
-        (lambda m: m.x[1].setlb(1), r"'x\[1\]' is not free"),
+        (lambda m: m.one.unfix(), "'one' is continuous"),
+        (lambda m: setattr(m.x[1], "domain", pyo.Integers), r"'x\[1\]' is unbounded"),
     ],
 )
-def test_pyomo_models_that_are_no_qubo(spoil, message):
+def test_pyomo_models_that_are_refused(spoil, message):
     spoil(model := pyomo_model())
     with pytest.raises(InputError, match=message):
         solve_qubo(model)

@@ -19,7 +19,6 @@ _OPENINGS = {
     "Netdraw VNA": r"(?i)\s*\*(?:node|tie) data\b",
     "GUESS GDF": r"(?i)\s*nodedef>",
     "Harwell-Boeing": r".*\n(?: +\d+){4,5} *\n(?i:[rcpi][suhzr][ae])(?: +\d+){3}",
-    "MPS": r"(?:\*.*\n){0,200}NAME\b.*\n(?:OBJSENSE\s+\w+\s+)?ROWS\b",
     "digraph6": r"(?:>>digraph6<<)?&[?-~]+\s*\Z",
 }
 # Some files of these formats would pass for edge lists.

@@ -18,18 +18,21 @@ from maxcut_bridge.io.models import (
     lp,
     matrix,
     matrix_market,
+    mps,
     opb,
     orlib,
+    pauli,
     qbsolv,
     qplib,
     remarks,
 )
 from maxcut_bridge.io.text.options import MAX_BYTES, MAX_EDGES, MAX_VERTICES, Options, dialect_hint, hint
 from maxcut_bridge.io.text.source import Content, Source, naming, read_content, source_name
+from maxcut_bridge.model import Model
 from maxcut_bridge.quadratic import Qubo
 from maxcut_bridge.runtime.caller import warn
 
-_TEXT_READERS: dict[str, Callable[[str, Options], Qubo]] = {
+_TEXT_READERS: dict[str, Callable[[str, Options], Qubo | Model]] = {
     **{name: partial(counted.read, dialect=name) for name in ("bq", "biqmac", "mqlib")},
     "ising": ising.read,
     "coo": coo.read,
@@ -38,13 +41,15 @@ _TEXT_READERS: dict[str, Callable[[str, Options], Qubo]] = {
     "qplib": qplib.read,
     "opb": opb.read,
     "lp": lp.read,
+    "mps": mps.read,
+    "pauli": pauli.read,
     "matrix": matrix.read,
     "mtx": matrix_market.read,
     "json": json_models.read,
     "bqpjson": json_models.read,
 }
 # These formats have a field for the type of variable, or allow only one.
-_OWN_VARTYPE = ("qplib", "opb", "lp", "json", "bqpjson")
+_OWN_VARTYPE = ("qplib", "opb", "lp", "mps", "pauli", "json", "bqpjson")
 _ALIASES = {
     **dict.fromkeys(("sparse", "qs"), "biqmac"),
     **dict.fromkeys(("dense", "npy", "npz"), "matrix"),
@@ -71,10 +76,11 @@ def read_qubo(
     max_vertices: int = MAX_VERTICES,
     max_edges: int = MAX_EDGES,
     max_bytes: int = MAX_BYTES,
-) -> Qubo:
+) -> Qubo | Model:
     """Read a QUBO or an Ising model from a path, "-" (standard input) or an open file, compressed or not.
 
-    The result's `dialect`, `is_spin` and `maximize` say how it was read. Where neither the file nor its suffix
+    A file with constraints, integers or higher terms gives a `Model`.
+    The result's `dialect`, `vartype` and `maximize` say how it was read. Where neither the file nor its suffix
     settles that, a warning names the choices.
 
     format: one of `DIALECTS`.
@@ -103,7 +109,7 @@ def read_qubo(
 
 def _read(
     content: Content, dialect: str | None, problem: int | None, encoding: str | None, options: Options
-) -> tuple[Qubo, bool]:
+) -> tuple[Qubo | Model, bool]:
     """The model, and whether its dialect was more than a default."""
     is_settled = True
     binary = detect.binary_dialect(content)
@@ -112,6 +118,7 @@ def _read(
     text = "" if binary else content.text(encoding)
     if not (dialect := dialect or binary):
         dialect, is_settled = detect.text_dialect(text, content.suffix, options)
+    model: Qubo | Model
     if dialect == "orlib":
         model = orlib.read(text, options, problem)
     elif problem not in (None, 1):
@@ -120,14 +127,18 @@ def _read(
         model = dimod_binary.read(content.data if isinstance(content.data, bytes) else b"", options)
     else:
         model = matrix.read(content.data, options) if binary else _TEXT_READERS[dialect](text, options)
-    is_spin = None if dialect in _OWN_VARTYPE else remarks.says_spin(text)
+    if isinstance(model, Model) or dialect in _OWN_VARTYPE:
+        return model, is_settled
+    is_spin = remarks.says_spin(text)
     if dialect == "ising" and is_spin is False:
         raise InputError(f"the file says vartype=BINARY, so it holds no spins; {dialect_hint(str(model.dialect))}")
     return replace(model, is_spin=True, dialect=dialect) if is_spin or dialect == "ising" else model, is_settled
 
 
-def _doubt(model: Qubo, is_settled: bool) -> str | None:
+def _doubt(model: Qubo | Model, is_settled: bool) -> str | None:
     """What the user should know about a reading that may not be the one they meant."""
+    if isinstance(model, Model):
+        return None
     if model.dialect in ("biqmac", "mqlib", "orlib") and _fills_both_triangles(model):
         # Read as bq, a file of the other two would be minimised.
         remedy = hint("format", "bq") if model.dialect == "biqmac" else hint("duplicates", "first")

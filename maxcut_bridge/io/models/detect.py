@@ -9,9 +9,22 @@ from maxcut_bridge.io.graphs.foreign import refuse_models
 from maxcut_bridge.io.graphs.labels import refuse_dictionary
 from maxcut_bridge.io.graphs.layout import names_ends
 from maxcut_bridge.io.graphs.matrix_market import BANNER, HEAD_LENGTH
-from maxcut_bridge.io.models import counted, dimod_binary, entries, json_models, lp, opb, orlib, qbsolv, qplib, remarks
+from maxcut_bridge.io.models import (
+    counted,
+    dimod_binary,
+    entries,
+    json_models,
+    lp,
+    mps,
+    opb,
+    orlib,
+    pauli,
+    qbsolv,
+    qplib,
+    remarks,
+)
 from maxcut_bridge.io.text.arrays import is_array_file
-from maxcut_bridge.io.text.lines import Row, Table, content_lines
+from maxcut_bridge.io.text.lines import Row, Table
 from maxcut_bridge.io.text.matrices import matrix_side
 from maxcut_bridge.io.text.numerals import COUNT
 from maxcut_bridge.io.text.options import Options, dialect_hint, hint
@@ -23,11 +36,10 @@ PLAIN_SUFFIXES = (".bq", ".qubo")
 _SUFFIXES = {
     **dict.fromkeys((".sparse", ".qs"), "biqmac"),
     **dict.fromkeys((".qh", ".ising"), "ising"),
-    **{f".{name}": name for name in ("coo", "qplib", "opb", "lp", "bqm")},
+    **{f".{name}": name for name in ("coo", "qplib", "opb", "lp", "mps", "pauli", "bqm")},
 }
 _GRAPH_OPENING = re.compile(rb"[#%0-9][^\0]*+\Z")
 _DIAGONAL_ENTRY = re.compile(r"(?m)^[ \t]*([^\s,;#%]+)[ \t,;]+\1[ \t,;]+[-+.\d]")
-_PAULI_TERMS = re.compile(r"(?:[IXYZ]{2,} [\d.]\S* )+|(?:[\d.]\S* [IXYZ]{2,} )+")
 
 
 def binary_dialect(content: Content) -> str | None:
@@ -81,18 +93,12 @@ def _declared(text: str) -> str | None:
         return "opb"
     if qplib.OPENING.match(head):
         return "qplib"
-    if _holds_pauli_strings(head):
-        raise InputError("this is a list of Pauli strings, which is not read; write each ZZ term as a line 'i j q'")
+    if mps.OPENING.match(head):
+        return "mps"
+    if pauli.opens_like_one(head):
+        return "pauli"
     # An edge list may begin with a vertex called Max.
     return "lp" if lp.OPENING.match(head) and lp.END.search(text) else None
-
-
-def _holds_pauli_strings(head: str) -> bool:
-    """Whether strings of one length, such as IZZI, alternate with numbers, whatever the punctuation."""
-    lines = " ".join(line for _, line in islice(content_lines(head), 20))
-    words = re.findall(r"[\w.][\w.+-]*", lines)[:40]
-    lengths = {len(word) for word in words if word.isalpha()}
-    return len(lengths) == 1 and bool(_PAULI_TERMS.fullmatch(" ".join(words) + " "))
 
 
 def _by_shape(text: str, suffix: str, options: Options) -> str:

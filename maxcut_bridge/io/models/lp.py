@@ -1,4 +1,4 @@
-"""LP files with a quadratic objective, binary variables and no constraints.
+"""LP files with a quadratic objective, whole variables and linear constraints.
 
 The readers of dimod and HiGHS turn integers into floats and name no line, and dimod's forgets the sense.
 """
@@ -11,13 +11,15 @@ from typing import NamedTuple
 from maxcut_bridge.errors import InputError
 from maxcut_bridge.io.models.entries import check_size, line_at
 from maxcut_bridge.io.text.options import Options, shown
+from maxcut_bridge.model import Domain, Model, Statement, state, unsupported
 from maxcut_bridge.quadratic import Qubo
 
 _SENSE = r"m(?:in|ax)(?:imi[sz]e|imum)?"
 OPENING = re.compile(rf"(?i)(?:\s*+\\.*+)*+\s*+({_SENSE})(?!\S)")
 END = re.compile(r"(?im)^[ \t]*end[ \t]*$")
 _SECTIONS = {
-    "constraints": r"subject +to|such +that|s\.?t\.?|(?:lazy|general) +constraints|user +cuts|sos|pwlobj",
+    "constraints": r"subject +to|such +that|s\.?t\.?|lazy +constraints|user +cuts",
+    "other": r"general +constraints|sos|pwlobj",
     "bounds": r"bounds?",
     "binary": r"binary|binaries|bin",
     "integer": r"generals?|gen|integers?",
@@ -40,16 +42,21 @@ _LIMIT = rf"[-+]?\s*(?:{_NUMBER}|inf(?:inity)?\b)"
 _BOUND = re.compile(
     rf"(?i)\s*(?:({_LIMIT})\s*([<>=]+)\s*)?({_NAME})(?:\s*([<>=]+)\s*({_LIMIT})|[ \t]+(free)\b)?", re.ASCII
 )
-# Pyomo writes this row where a model has none.
-_PYOMO_ROW = re.compile(r"\s*c_e_ONE_VAR_CONSTANT:\s*(?:\+1\s+)?ONE_VAR_CONSTANT\s*=\s*1(?:\.0)?(?!\S)")
+_LABEL = re.compile(r"\s*+([^\s:]*+)[ \t]*:")
+_SIGN = r"(?:[<>]=?|=[<>=]?)"
+# What follows a row's limit on the same line can only be the next row's label.
+_ROW = re.compile(
+    rf"(?i)(?:\s*+(?P<left>{_LIMIT})\s*(?P<left_sign>{_SIGN})(?!\s*{_LIMIT}[ \t]*(?:\n|\Z)))?(?P<body>[^<>=:]*+)"
+    rf"(?P<sign>{_SIGN})\s*(?P<right>{_LIMIT})(?:(?P<indicator>\s*->)|(?=[ \t]*+(?:\n|\Z)|[ \t]++[^\s:]++[ \t]*:))"
+)
 
 
 class _Term(NamedTuple):
-    coefficient: int | float
     names: tuple[str, ...]
+    coefficient: int | float
 
 
-def read(text: str, options: Options) -> Qubo:
+def read(text: str, options: Options) -> Qubo | Model:
     text = re.sub(r"\\.*", "", text)
     if not (opening := OPENING.match(text)):
         raise InputError("an LP file begins with Minimize or Maximize, and this does not")
@@ -58,40 +65,30 @@ def read(text: str, options: Options) -> Qubo:
         raise InputError("the line 'End' is missing; the file may be cut short")
     kinds: dict[str, str] = {}
     bounds: dict[str, list[float]] = {}
+    statements: list[Statement] = []
     for heading, following in zip(headings, [*headings[1:], None], strict=True):
         start, end = heading.end(), following.start() if following else len(text)
         if heading.lastgroup == "end":
             break
         if heading.lastgroup == "constraints":
-            _refuse_constraints(text, start, end)
+            _read_constraints(text, start, end, statements)
         elif heading.lastgroup == "bounds":
             _read_bounds(text, start, end, bounds)
-        else:
-            kinds |= dict.fromkeys(text[start:end].split(), str(heading.lastgroup))
-    terms = list(_objective(text, opening.end(), headings[0].start()))
-    names = dict.fromkeys([*kinds, *(name for term in terms for name in term.names)])
-    check_size(options, len(names), len(terms))
-    constants = {
-        name: value for name in names if (value := _constant(name, kinds.get(name), bounds.get(name))) is not None
-    }
-    position = {name: index for index, name in enumerate(name for name in names if name not in constants)}
-    rows, columns, biases = [], [], []
-    offset: int | float = 0
-    for coefficient, factors in terms:
-        bias = coefficient * math.prod(constants.get(name, 1) for name in factors) if constants else coefficient
-        if ends := [position[name] for name in factors if name in position]:
-            rows.append(ends[0])
-            columns.append(ends[-1])
-            biases.append(bias)
-        else:
-            offset += bias
-    maximize = opening[1].lower().startswith("max")
-    return Qubo.of(list(position), rows, columns, biases, offset, maximize=maximize, dialect="lp")
+        elif heading.lastgroup != "other":
+            kinds |= {name: str(heading.lastgroup) for name in text[start:end].split() if kinds.get(name) != "semi"}
+        elif text[start:end].strip():
+            raise unsupported(str(_unexpected(text, start, end, f"is in the section {heading[0].strip()}")))
+    label = _LABEL.match(text, opening.end(), headings[0].start())
+    terms = list(_terms(text, (label or opening).end(), headings[0].start()))
+    in_rows = [name for statement in statements for name, _ in statement.terms if name]
+    names = dict.fromkeys([*kinds, *(name for term in terms for name in term.names), *map(str, in_rows)])
+    check_size(options, len(names), len(terms) + len(in_rows))
+    domains = {name: _domain(kinds.get(name), bounds.get(name, [0, math.inf])) for name in names}
+    return state(domains, terms, statements, maximize=opening[1].lower().startswith("max"), dialect="lp")
 
 
-def _objective(text: str, start: int, end: int) -> Iterator[_Term]:
-    label = re.compile(r"\s*[^\s:]*[ \t]*:").match(text, start, end)
-    start, end = label.end() if label else start, len(text[:end].rstrip())
+def _terms(text: str, start: int, end: int) -> Iterator[_Term]:
+    end = start + len(text[start:end].rstrip())
     bracket: list[_Term] | None = None
     bracket_sign, needs_sign = 1, False
     while start < end:
@@ -102,28 +99,29 @@ def _objective(text: str, start: int, end: int) -> Iterator[_Term]:
         if term["open"] and bracket is None and is_signed:
             bracket, bracket_sign = [], sign
         elif term["close"] and bracket is not None and not term["signs"]:
-            for coefficient, names in bracket:
-                yield _Term(bracket_sign * (_half(coefficient) if term["halved"] else coefficient), names)
+            for names, coefficient in bracket:
+                yield _Term(names, bracket_sign * (half(coefficient) if term["halved"] else coefficient))
             bracket = None
         elif (term["number"] or term["first"]) and is_signed:
             factors = (term["first"], term["first"] if term["square"] else term["second"])
-            found = _Term(sign * _value(term["number"] or "1"), tuple(filter(None, factors)))
+            found = _Term(tuple(filter(None, factors)), sign * value_of(term["number"] or "1"))
             if bracket is None:
                 yield found
             else:
                 bracket.append(found)
         else:
-            raise _unexpected(text, start, end, "is not a term of a quadratic objective")
+            raise _unexpected(text, start, end, "is not a linear or a quadratic term")
         start, needs_sign = term.end(), not term["open"]
     if bracket is not None:
-        raise InputError(f"line {line_at(text, end)}: the objective's '[' is not closed")
+        raise InputError(f"line {line_at(text, end)}: a '[' is not closed")
 
 
-def _value(numeral: str) -> int | float:
-    return int(numeral) if numeral.isdigit() and len(numeral) < 100 else float(numeral)
+def value_of(numeral: str) -> int | float:
+    numeral = "".join(numeral.split())
+    return int(numeral) if numeral.lstrip("+-").isdigit() and len(numeral) < 100 else float(numeral)
 
 
-def _half(value: int | float) -> int | float:
+def half(value: int | float) -> int | float:
     return value // 2 if isinstance(value, int) and value % 2 == 0 else value / 2
 
 
@@ -132,11 +130,27 @@ def _unexpected(text: str, start: int, end: int, fault: str) -> InputError:
     return InputError(f"line {line_at(text, end - len(rest))}: {shown(rest.splitlines()[0])} {fault}")
 
 
-def _refuse_constraints(text: str, start: int, end: int) -> None:
-    if dummy := _PYOMO_ROW.match(text, start, end):
-        start = dummy.end()
-    if text[start:end].strip():
-        raise _unexpected(text, start, end, "is a constraint, and a QUBO has none; make it a penalty in the objective")
+def _read_constraints(text: str, start: int, end: int, statements: list[Statement]) -> None:
+    """A row without a label is called R1, R2 and so on, by its place."""
+    end = start + len(text[start:end].rstrip())
+    while start < end:
+        label = _LABEL.match(text, start, end)
+        name = (label and label[1]) or f"R{len(statements) + 1}"
+        if not (row := _ROW.match(text, label.end() if label else start, end)):
+            raise _unexpected(text, start, end, "is not a constraint such as 'name: x + 2 y <= 3'")
+        terms = list(_terms(text, *row.span("body")))
+        if row["indicator"] or any(len(term.names) > 1 for term in terms):
+            kind = "an indicator" if row["indicator"] else "quadratic"
+            raise unsupported(f"line {line_at(text, row.start('sign'))}: the constraint {shown(name)} is {kind}")
+        linear = [(names[0] if names else None, coefficient) for names, coefficient in terms]
+        statement = Statement.of(name, linear, row["sign"], value_of(row["right"]))
+        if row["left"]:
+            if {row["left_sign"].strip("="), row["sign"].strip("=")} not in ({"<"}, {">"}):
+                raise _unexpected(text, start, end, "is not a range such as '1 <= x + y <= 3'")
+            left = value_of(row["left"])
+            statement = statement._replace(lower=left) if "<" in row["sign"] else statement._replace(upper=left)
+        statements.append(statement)
+        start = row.end()
 
 
 def _read_bounds(text: str, start: int, end: int, bounds: dict[str, list[float]]) -> None:
@@ -151,20 +165,14 @@ def _read_bounds(text: str, start: int, end: int, bounds: dict[str, list[float]]
             limits[:] = -math.inf, math.inf
         for numeral, sign, below in ((left, left_sign, "<"), (right, right_sign, ">")):
             if numeral:
-                value = float("".join(numeral.split()))
+                value = value_of(numeral)
                 for side in (0, 1) if set(sign) == {"="} else (int(below not in sign),):
                     limits[side] = value
         start = found.end()
 
 
-def _constant(name: str, kind: str | None, bounds: list[float] | None) -> int | float | None:
-    """The value of a variable that only carries the objective's constant, or None for a binary one."""
-    low, high = bounds or (0, math.inf)
-    if kind is None and low == high and math.isfinite(low):
-        return int(low) if float(low).is_integer() and abs(low) < 2**53 else low
-    if kind == "binary" or (kind == "integer" and low > -1 and high < 2):
-        if low > 0 or high < 1:
-            raise InputError(f"the bounds of {shown(name)} are a constraint, and a QUBO has none")
-        return None
-    described = {None: "continuous", "semi": "semi-continuous"}.get(kind, kind)
-    raise InputError(f"the variable {shown(name)} is {described}; a QUBO's are all binary")
+def _domain(kind: str | None, bounds: list[float]) -> Domain:
+    lower, upper = bounds
+    if kind == "binary":
+        return Domain(max(lower, 0), min(upper, 1))
+    return Domain(lower, upper, {None: "continuous", "semi": "semi-continuous"}.get(kind, "integer"))

@@ -1,82 +1,92 @@
-"""The pseudo-Boolean competition's format: `min: +2 x1 -3 x1 ~x2 ;`, in which ~x is 1 - x."""
+"""The pseudo-Boolean competition's format: `min: +2 x1 -3 x1 ~x2 ;` and `+1 x1 +1 x2 >= 1 ;`, with ~x for 1 - x."""
 
 import re
-from itertools import islice
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
+from maxcut_bridge.compiling.polynomial import check_growth
 from maxcut_bridge.errors import InputError
-from maxcut_bridge.graph.weights import as_weights
 from maxcut_bridge.io.models.entries import check_size, line_at
 from maxcut_bridge.io.text.numerals import PLAIN, parse_weights
 from maxcut_bridge.io.text.options import Options, shown
+from maxcut_bridge.model import BINARY, Model, Statement, state, unsupported
 from maxcut_bridge.quadratic import Qubo
 
 OPENING = re.compile(r"\s*\*\s*#variable=|(?:\s*+\*.*+)*+\s*+(?:min|max):\s*[-+]?[\d.]+\s+~?x\d")
 _OBJECTIVE = re.compile(r"(?i)\s*(min|max)\s*:")
-_LITERAL = r"(~?)([A-Za-z_][^\s~*+;<>=-]*+)"
-_TERM = re.compile(rf"((?:[-+]\s*)?(?>{PLAIN.pattern}))(?:\s*\*?\s*{_LITERAL}(?:[\s*]+{_LITERAL})?)?|(\S+)")
+_NUMBER = rf"(?:[-+]\s*)?(?>{PLAIN.pattern})"
+_LITERAL = re.compile(r"~?[A-Za-z_][^\s~*+;<>=-]*+")
+_TERM = re.compile(rf"({_NUMBER})((?:[\s*]*+{_LITERAL.pattern})*+)|(\S+)")
+_CONSTRAINT = re.compile(rf"\s*+([^;<>=]*+)(>=|<=|=)\s*({_NUMBER})\s*;")
+_PROMISE = re.compile(r"\s*\*.*#constraint=\s*(\d{1,18})")
+
+Term = tuple[list[str], Any]
 
 
-def read(text: str, options: Options) -> Qubo:
+def read(text: str, options: Options) -> Qubo | Model:
+    """The constraints' labels count from 1."""
+    promise = _PROMISE.match(text)
     text = re.sub(r"(?m)^[ \t]*\*.*", "", text)
     opening = _OBJECTIVE.match(text)
-    end = text.find(";") + 1 if opening else 0
-    if opening and not end:
+    start = text.find(";") + 1 if opening else 0
+    if opening and not start:
         raise InputError("the objective does not end with ';'; the file may be cut short")
-    if rest := re.compile(r"\S.*").search(text, end):
-        kind = (
-            "is a constraint, and a QUBO has none" if "=" in text[end:] else "is not an objective like 'min: +1 x1 ;'"
+    objective = _terms(text, opening.end(), start - 1) if opening else []
+    statements: list[Statement] = []
+    names = {literal.lstrip("~") for literals, _ in objective for literal in literals}
+    n_entries = len(objective)
+    while row := _CONSTRAINT.match(text, start):
+        linear, ((_, limit),) = _linear(text, row, len(statements) + 1), _terms(text, *row.span(3))
+        statements.append(Statement.of(len(statements) + 1, linear, row[2], limit))
+        names.update(name for name, _ in linear if name)
+        start, n_entries = row.end(), n_entries + len(linear)
+    if rest := re.compile(r"\S.*").search(text, start):
+        if rest[0].startswith("soft"):
+            raise unsupported("this file has soft constraints")
+        raise InputError(
+            f"line {line_at(text, rest.start())}: {shown(rest[0])} is neither a first line like 'min: +1 x1 ;' "
+            "nor a constraint like '+1 x1 +1 x2 >= 1 ;'"
         )
-        raise InputError(f"line {line_at(text, rest.start())}: {shown(rest[0])} {kind}")
-    if not opening:
+    if promise and len(statements) < int(promise[1]):
+        raise InputError(f"it promises {promise[1]} constraints, and has {len(statements)}; it may be cut short")
+    if not (opening or statements):
         raise InputError("there is no objective, such as 'min: +1 x1 ;', in it")
-
-    def locate(index: int) -> str:
-        term = next(islice(_TERM.finditer(text, opening.end(), end - 1), index, None))
-        return f"line {line_at(text, term.start())}"
-
-    terms = _TERM.findall(text, opening.end(), end - 1)
-    check_size(options, n_entries=len(terms))
-    numerals, first_signs, firsts, second_signs, seconds, strays = zip(*terms, strict=True) if terms else [()] * 6
-    for index, stray in enumerate(strays if any(strays) else ()):
-        if stray and index and seconds[index - 1] and re.fullmatch(_LITERAL, stray):
-            product = f"{firsts[index - 1]} {seconds[index - 1]} {stray}"
-            raise InputError(f"{locate(index)}: the product {shown(product)} has more than two variables")
-        if stray:
-            raise InputError(f"{locate(index)}: expected a coefficient, found {shown(stray)}")
-    biases = parse_weights(["".join(cell.split()) for cell in numerals], locate, ".")
+    check_size(options, len(names), n_entries)
     # Shorter names first puts x2 before x10.
-    labels = sorted({*firsts, *seconds} - {""}, key=lambda name: (len(name), name))
-    check_size(options, len(labels))
-    position = {name: index for index, name in enumerate(labels)} | {"": -1}
-    rows, columns = (np.fromiter(map(position.__getitem__, names), np.int64) for names in (firsts, seconds))
-    negated = (np.fromiter(map(bool, signs), bool) for signs in (first_signs, second_signs))
-    rows, columns, biases, offset = _expanded(rows, columns, as_weights(biases), *negated)
-    return Qubo.of(labels, rows, columns, biases, offset, maximize=opening[1].lower() == "max", dialect="opb")
+    domains = dict.fromkeys(sorted(names, key=lambda name: (len(name), name)), BINARY)
+    # The constant is a float where the coefficients are.
+    terms = [*_without_negation(objective), *(([], type(amount)()) for _, amount in objective[:1])]
+    return state(domains, terms, statements, maximize=bool(opening and opening[1].lower() == "max"), dialect="opb")
 
 
-def _expanded(
-    rows: NDArray[Any], columns: NDArray[Any], biases: NDArray[Any], not_row: NDArray[Any], not_column: NDArray[Any]
-) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any], Any]:
-    """Rows, columns, coefficients and the constant, with each ~x multiplied out. The position -1 stands for 1."""
-    not_column = np.r_[not_column, not_column[not_row]]
-    rows, columns, biases = _without_negation(rows, columns, biases, not_row)
-    columns, rows, biases = _without_negation(columns, rows, biases, not_column)
-    rows, columns = np.where(rows < 0, columns, rows), np.where(columns < 0, rows, columns)
-    varies = rows >= 0
-    return rows[varies], columns[varies], biases[varies], biases[~varies].sum().item()
+def _terms(text: str, start: int, end: int) -> list[Term]:
+    found = list(_TERM.finditer(text, start, end))
+    for stray in (term for term in found if term[3]):
+        raise InputError(f"line {line_at(text, stray.start())}: expected a coefficient, found {shown(stray[3])}")
+    numerals = ["".join(term[1].split()) for term in found]
+    amounts = parse_weights(numerals, lambda index: f"line {line_at(text, found[index].start())}", ".")
+    return [(_LITERAL.findall(term[2]), amount) for term, amount in zip(found, amounts.tolist(), strict=True)]
 
 
-def _without_negation(
-    factors: NDArray[Any], others: NDArray[Any], biases: NDArray[Any], negated: NDArray[Any]
-) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
+def _linear(text: str, row: re.Match[str], number: int) -> list[tuple[str | None, Any]]:
+    is_soft = row[1].startswith(("[", "soft"))
+    terms = [] if is_soft else _terms(text, *row.span(1))
+    if is_soft or any(len(literals) > 1 for literals, _ in terms):
+        kind = "soft" if is_soft else "not linear"
+        raise unsupported(f"line {line_at(text, row.start(1))}: the constraint {number} is {kind}")
+    return [(names[0] if names else None, amount) for names, amount in _without_negation(terms)]
+
+
+def _without_negation(terms: list[Term]) -> list[Term]:
     """q * (1 - x) * y is -q * x * y in its place, and q * y at the end."""
-    ones = np.full(np.count_nonzero(negated), -1)
-    return (
-        np.r_[factors, ones],
-        np.r_[others, others[negated]],
-        np.r_[np.where(negated, -biases, biases), biases[negated]],
-    )
+    counts = [sum(literal[0] == "~" for literal in literals) for literals, _ in terms]
+    check_growth(sum(2**count - 1 for count in counts))
+    places = {k for literals, _ in terms for k, literal in enumerate(literals) if literal[0] == "~"}
+    for k in sorted(places):
+        kept, added = [], []
+        for literals, amount in terms:
+            if k < len(literals) and literals[k].startswith("~"):
+                added.append(([*literals[:k], "", *literals[k + 1 :]], amount))
+                literals, amount = [*literals[:k], literals[k][1:], *literals[k + 1 :]], -amount
+            kept.append((literals, amount))
+        terms = kept + added
+    return [(list(filter(None, literals)), amount) for literals, amount in terms] if places else terms

@@ -1,9 +1,10 @@
-"""QPLIB's format, for binary variables without constraints. The objective is x @ Q @ x / 2 + b @ x + constant."""
+"""QPLIB's format, for whole variables and linear constraints. The objective is x @ Q @ x / 2 + b @ x + constant."""
 
+import math
 import re
 from collections import deque
 from collections.abc import Hashable, Sequence
-from itertools import islice
+from itertools import compress, islice
 from typing import Any
 
 import numpy as np
@@ -13,13 +14,14 @@ from maxcut_bridge.errors import InputError
 from maxcut_bridge.graph.weights import as_weights
 from maxcut_bridge.io.models import entries
 from maxcut_bridge.io.text.lines import Table, content_lines
-from maxcut_bridge.io.text.numerals import COUNT, parse_weights
+from maxcut_bridge.io.text.numerals import COUNT, PLAIN, parse_weights
 from maxcut_bridge.io.text.options import Options, shown
+from maxcut_bridge.model import BINARY, Domain, Model, Statement, state, unsupported
 from maxcut_bridge.quadratic import Qubo
 
 _COMMENTS = r"(?:[ \t]*(?:[!#%].*)?\n)*+[ \t]*"
 OPENING = re.compile(rf"(?i){_COMMENTS}.*\n{_COMMENTS}[LDCQ][CBMIG][NBLDCQ]\b.*\n{_COMMENTS}m(?:in|ax)imi[sz]e\b")
-_VARIABLES = {"C": "continuous", "M": "binary and continuous", "I": "integer", "G": "integer and continuous"}
+_KINDS = {0: "continuous", 1: "integer", 2: "binary"}
 
 
 class _Fields:
@@ -51,50 +53,98 @@ class _Fields:
         return Table("\n" * start + "\n".join(self._lines[start : self.line]), first_line=start + 1)
 
 
-def read(text: str, options: Options) -> Qubo:
+def read(text: str, options: Options) -> Qubo | Model:
     fields = _Fields(text, options)
     fields.word("the problem's name")
     objective, variables, constraints = list(fields.word("a type such as QBN", "(?i)[LDCQ][CBMIG][NBLDCQ]").upper())
-    if variables != "B":
-        raise InputError(f"line {fields.line}: the variables are {_VARIABLES[variables]}; a QUBO's are all binary")
     maximize = fields.word("minimize or maximize", "(?i)m(in|ax)imi[sz]e").lower().startswith("max")
     n = int(fields.word("the number of variables", COUNT))
-    entries.check_size(options, n)
-    if constraints not in "NB":
-        count = fields.word("the number of constraints", COUNT)
-        raise InputError(f"line {fields.line}: the problem has {count} constraints; a QUBO has none")
+    m = 0 if constraints in "NB" else int(fields.word("the number of constraints", COUNT))
+    entries.check_size(options, n, m)
     products = Table("") if objective == "L" else fields.section("quadratic terms")
     listed = entries.in_range(entries.read_entries(products, [], options), range(1, n + 1))
     rows, columns, doubled = entries.vectors(listed, options)
-    linear = _linear(fields, n, options)
+    linear = _vector(fields, "linear coefficients", n, options)
     offset = fields.number("the objective's constant")
     halves = doubled // 2 if doubled.dtype.kind == "i" and not (doubled % 2).any() else doubled / 2
     used = np.flatnonzero(linear)
-    terms = np.r_[rows, used], np.r_[columns, used], np.r_[halves, linear[used]]
-    return Qubo.of(_labels(fields, n), *terms, offset, maximize=maximize, dialect="qplib")
+    rows, columns, biases = np.r_[rows, used], np.r_[columns, used], np.r_[halves, linear[used]]
+    if constraints in "DCQ":
+        for line, cells in fields.section("quadratic terms of constraints").rows():
+            raise unsupported(f"line {line}: the constraint {shown(cells[0])} is quadratic")
+    has_rows = constraints not in "NB"
+    matrix = _matrix(fields.section("linear terms of constraints"), m, n, options) if has_rows else []
+    infinity_word = fields.word("the value for infinity")
+    infinity = float(infinity_word) if PLAIN.fullmatch(infinity_word) else math.inf
 
+    def limits(of: str, count: int) -> list[tuple[Any, Any]]:
+        sides = (_vector(fields, f"{side} bounds of {of}", count, options, infinity) for side in ("lower", "upper"))
+        return list(zip(*(side.tolist() for side in sides), strict=True))
 
-def _linear(fields: _Fields, n: int, options: Options) -> NDArray[Any]:
-    default = as_weights([fields.number("the default linear coefficient")])
-    table = fields.section("linear coefficients")
-    positions, cells = _pairs(table, n)
-    values = parse_weights(cells, table.locate, options.decimal)
-    linear = np.full(n, default[0], np.result_type(default, values))
-    linear[positions] = values
-    return linear
-
-
-def _labels(fields: _Fields, n: int) -> Sequence[Hashable]:
-    fields.word("the value for infinity")
-    for meaning in ("starting values", "dual values"):
+    sides = limits("constraints", m) if has_rows else []
+    domains = [] if variables == "B" else _domains(fields, variables, limits("variables", n), options)
+    for meaning in ("starting values", *["dual values of constraints"] * has_rows, "dual values"):
         fields.word(f"the default of the {meaning}")
         fields.section(meaning)
-    names = dict(zip(*_pairs(fields.section("variable names"), n), strict=True))
+    labels = _labels(fields, "variable", n)
+    if variables == "B" and not m:
+        return Qubo.of(labels, rows, columns, biases, offset, maximize=maximize, dialect="qplib")
+    n_products, pairs = len(halves), zip(rows.tolist(), columns.tolist(), strict=True)
+    factors = [(labels[i], labels[j])[: 1 + (k < n_products)] for k, (i, j) in enumerate(pairs)]
+    statements = (
+        Statement(label, [(labels[j], amount) for j, amount in row], *side)
+        for label, row, side in zip(_labels(fields, "constraint", m) if m else (), matrix, sides, strict=True)
+    )
+    terms = [*zip(factors, biases.tolist(), strict=True), ((), offset)]
+    named = dict(zip(labels, domains or [BINARY] * n, strict=True))
+    return state(named, terms, statements, maximize=maximize, dialect="qplib")
+
+
+def _vector(fields: _Fields, meaning: str, n: int, options: Options, infinity: float | None = None) -> NDArray[Any]:
+    """A default, and the entries that differ from it."""
+    default, line = fields.word(f"the default of the {meaning}"), fields.line
+    table = fields.section(meaning)
+    positions, cells = _pairs(table, n)
+    cells = [default, *cells]
+    is_infinite = [bool(infinity and PLAIN.fullmatch(cell) and abs(float(cell)) >= infinity) for cell in cells]
+    finite = ["0" if is_past else cell for cell, is_past in zip(cells, is_infinite, strict=True)]
+    values = parse_weights(finite, lambda k: table.locate(k - 1) if k else f"line {line}", options.decimal)
+    if any(is_infinite):
+        values = values.astype(object)
+        values[is_infinite] = [math.copysign(math.inf, float(cell)) for cell in compress(cells, is_infinite)]
+    vector = np.full(n, values[0], values.dtype)
+    vector[positions] = values[1:]
+    return vector
+
+
+def _matrix(table: Table, m: int, n: int, options: Options) -> list[list[tuple[int, Any]]]:
+    """Each constraint's (position, coefficient) pairs."""
+    listed = entries.read_entries(table, [], options)
+    matrix: list[list[tuple[int, Any]]] = [[] for _ in range(m)]
+    columns = listed.tails.tolist(), listed.heads.tolist(), as_weights(listed.weights).tolist()
+    for index, (i, j, amount) in enumerate(zip(*columns, strict=True)):
+        if not (1 <= i <= m and 1 <= j <= n):
+            raise InputError(f"{listed.locate(index)}: expected a constraint from 1 to {m} and a variable up to {n}")
+        matrix[i - 1].append((j - 1, amount))
+    return matrix
+
+
+def _domains(fields: _Fields, variables: str, bounds: list[tuple[Any, Any]], options: Options) -> list[Domain]:
+    n = len(bounds)
+    codes = _vector(fields, "variable types", n, options).tolist() if variables in "MG" else [variables == "I"] * n
+    if not set(codes) <= _KINDS.keys():
+        raise InputError(f"line {fields.line}: a variable's type must be 0, 1 or 2")
+    kinds = map(_KINDS.__getitem__, codes)
+    return [BINARY if kind == "binary" else Domain(*ends, kind) for ends, kind in zip(bounds, kinds, strict=True)]
+
+
+def _labels(fields: _Fields, kind: str, n: int) -> Sequence[Hashable]:
+    names = dict(zip(*_pairs(fields.section(f"{kind} names"), n), strict=True))
     if not names:
         return range(1, n + 1)
     labels = [names.get(position, position + 1) for position in range(n)]
     if len(set(labels)) < n:
-        raise InputError("two variables have one name; rename one")
+        raise InputError(f"two {kind}s have one name; rename one")
     return labels
 
 
@@ -103,5 +153,5 @@ def _pairs(table: Table, n: int) -> tuple[list[int], list[str]]:
     rows = list(table.rows())
     for line, cells in rows:
         if len(cells) < 2 or not COUNT.fullmatch(cells[0]) or not 1 <= int(cells[0]) <= n:
-            raise InputError(f"line {line}: expected a variable from 1 to {n} and a value: {shown(' '.join(cells))}")
+            raise InputError(f"line {line}: expected a position from 1 to {n} and a value: {shown(' '.join(cells))}")
     return [int(cells[0]) - 1 for _, cells in rows], [cells[1] for _, cells in rows]

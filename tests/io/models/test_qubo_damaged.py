@@ -10,7 +10,7 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from maxcut_bridge import MaxCutError, read_qubo
+from maxcut_bridge import MaxCutError, Model, read_qubo
 from maxcut_bridge.io.graphs import columns
 from maxcut_bridge.io.models import DIALECTS
 
@@ -30,6 +30,11 @@ TEXTS = [
     "t\nQBN\nmaximize\n2\n1\n2 1 -8.0\n0.0\n2\n1 3.0\n2 2\n0.5\n1e30\n0\n0\n0\n0\n1\n1 x\n0\n",
     "* #variable= 2\nmin: -1 x1 +2 ~x2 +3 x1 x2 ;\n",
     "Minimize\n o: - x + 2 k + [ 8 x * y - y ^2 ] / 2\nSubject To\nBounds\n k = 1\n 0 <= y <= 1\nBinary\n x y\nEnd\n",
+    "min: -1 x1 ~x2 x3 ;\n+1 x1 +2 ~x2 >= 1 ;\n",
+    "Max\n x + 2 k\nst\n c: x + 0.5 k <= 2\n -1 <= x - k <= 1\nBounds\n k <= 3\nBinary\n x\nGeneral\n k\nEnd\n",
+    "t\nLIL\nminimize\n2\n1\n1\n0\n0\n2\n1 1 2\n1 2 3\n1e30\n4\n0\n1e30\n0\n0\n0\n5\n0\n" + "0\n" * 8,
+    "NAME\nROWS\n N o\n G c\nCOLUMNS\n x o 1 c 2\nRHS\n r c 1\nRANGES\n r c 4\nBOUNDS\n UI b x 4\nENDATA\n",
+    "IZZ, 1.5\nZZZ, -1\n",
     ",a,b\na,1,-2\nb,0,3\n",
     "-1 2 0\n0 3 1\n0 0 -4\n",
     json.dumps(BQM.to_serializable()),
@@ -73,6 +78,9 @@ def outcome(content, options):
             model = read_qubo(io.BytesIO(content), max_vertices=10_000, **options)
     except MaxCutError as error:
         return str(error)
+    if isinstance(model, Model):
+        ends = [each[0] for each in model.factors], [each[-1] for each in model.factors]
+        return list(model.labels), *ends, [*model.coefficients.tolist(), model.offset]
     return list(model.labels), model.rows.tolist(), model.columns.tolist(), [*model.biases.tolist(), model.offset]
 
 

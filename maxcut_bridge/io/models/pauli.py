@@ -1,0 +1,77 @@
+"""Sums of Pauli strings in I and Z, a term on each line: `IZZ, 0.5` or `0.5 * IZZ`. Qubit 0 is the last letter."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from numbers import Integral
+from typing import Any
+
+from maxcut_bridge.errors import InputError
+from maxcut_bridge.io.models.entries import check_size, number
+from maxcut_bridge.io.text.lines import content_lines
+from maxcut_bridge.io.text.options import Options, shown
+from maxcut_bridge.model import SPIN, Model, state
+from maxcut_bridge.quadratic import Qubo
+
+_STRING = r"""['"]?(?P<string>[IXYZ]+)['"]?"""
+_NUMBER = r"""['"(]*+(?P<real>[-+]?\s*[\d.][\d.,]*?(?:[eE][-+]?\d+)?)(?P<imaginary>[-+][\d.e+-]+j|j)?['")]*+"""
+_LINES = [
+    re.compile(rf"[\s\[(]*+{_STRING}(?:[\s,;:|]++{_NUMBER})?[\s\]),;]*"),
+    re.compile(rf"(?:\+\s++(?=\())?{_NUMBER}[\s,;*|]++{_STRING}[\s,;]*"),
+]
+
+
+def opens_like_one(head: str) -> bool:
+    """Whether the first lines, below any header, are terms. Single letters may as well name vertices."""
+    terms = [_term(content) for _, content in islice(_listed(head), 20)]
+    # The head may end within a line.
+    terms = terms[not any(terms[:1]) : -1 if len(head) > 4096 else None]
+    lengths = {len(term["string"]) if term else 0 for term in terms}
+    return len(lengths) == 1 and min(lengths) > 1
+
+
+def _listed(text: str) -> Iterator[tuple[int, str]]:
+    """The terms with their lines, of which a printed list has one."""
+    for line, content in content_lines(text):
+        for part in re.split(r"(?<=[)\]]),\s*(?=[(\[]['\"])", content):
+            if part.strip(" \t,;[]"):
+                yield line, part
+
+
+def read(text: str, options: Options) -> Qubo | Model:
+    terms = []
+    for index, (line, content) in enumerate(_listed(text)):
+        if not (term := _term(content)):
+            if not index and options.header is not False and not re.search(r"\d|\b[IXYZ]+\b", content):
+                continue
+            raise InputError(f"line {line}: expected a Pauli string and its coefficient, found {shown(content)}")
+        if term["imaginary"] and not re.fullmatch(r"[-+]0\.?0*j", term["imaginary"]):
+            raise InputError(f"line {line}: the coefficient of {shown(term['string'])} is not real")
+        terms.append((term["string"], number("".join((term["real"] or "1").split()), line, options)))
+    if not terms:
+        raise InputError("there is no Pauli string in it")
+    check_size(options, len(terms[0][0]), len(terms))
+    return hamiltonian(terms, "pauli")
+
+
+def _term(line: str) -> re.Match[str] | None:
+    return _LINES[0].fullmatch(line.strip()) or _LINES[1].fullmatch(line.strip())
+
+
+def hamiltonian(terms: Sequence[Sequence[Any]], dialect: str | None = None) -> Qubo | Model:
+    """Of (string, coefficient) or (letters, qubits, coefficient). A qubit's spin is its eigenvalue under Z."""
+    if len(lengths := {len(term[0]) for term in terms if len(term) == 2}) > 1:
+        raise InputError(f"the Pauli strings have {min(lengths)} and {max(lengths)} letters; give each one per qubit")
+    n_qubits, products = max(lengths, default=0), []
+    for letters, *listed, coefficient in terms:
+        qubits = listed[0] if listed else range(len(letters) - 1, -1, -1)
+        if other := re.search("[^IZ]", letters):
+            raise InputError(f"the Pauli string {shown(letters)} has {other[0]}; only I and Z make an Ising model")
+        if listed:
+            if len(qubits) != len(letters) or not all(isinstance(q, Integral) and 0 <= int(q) < 2**24 for q in qubits):
+                raise InputError(f"the Pauli term {shown(letters)} needs a qubit for each letter, not {shown(qubits)}")
+            n_qubits = max(n_qubits, max(qubits, default=-1) + 1)
+        if coefficient.imag:
+            raise InputError(f"the Pauli string {shown(letters)} has the coefficient {coefficient}, which is not real")
+        products.append(([qubits[found.start()] for found in re.finditer("Z", letters)], coefficient.real))
+    return state(dict.fromkeys(range(n_qubits), SPIN), products, dialect=dialect)

@@ -1,0 +1,131 @@
+"""Solving a compiled model: the one pipeline, with its answer judged by the model's own constraints."""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property
+
+from maxcut_bridge.compiling.compiled import Compiled
+from maxcut_bridge.graph.rounding import nearest
+from maxcut_bridge.graph.sides import Sides
+from maxcut_bridge.kernel import Kernel
+from maxcut_bridge.qubo.objective import Energy
+from maxcut_bridge.qubo.result import QuboResult
+from maxcut_bridge.result import Result, Status, StopReason
+from maxcut_bridge.runtime.clock import Clock
+from maxcut_bridge.runtime.progress import Listener, Progress, reporting
+from maxcut_bridge.solving.pipeline import run
+from maxcut_bridge.solving.request import Request
+from maxcut_bridge.solving.verdict import Verdict
+
+
+class PenalisedEnergy(Energy):
+    """A feasible point pays no fine, so a bound on this is a bound on the model, whatever the strengths."""
+
+    def __init__(self, compiled: Compiled) -> None:
+        super().__init__(compiled.model, compiled.cut_form)
+        self.compiled, self.penalties = compiled, compiled.penalties()
+        self.is_refuted = compiled.is_impossible
+
+    def worth(self, sides: Sides) -> Fraction:
+        return self.compiled.worth(sides)
+
+    @cached_property
+    def ceiling(self) -> Fraction:
+        return self._most(self.compiled.objective.lowest)
+
+    def _most(self, amount: int) -> Fraction:
+        return -self.compiled.objective.base - self.compiled.objective.unit * amount
+
+    @cached_property
+    def _sure_above(self) -> Fraction:
+        """A cut that is worth more is in the objective's range, and breaks only rows that flips mend at a gain."""
+        compiled, objective = self.compiled, self.compiled.objective
+        pairs = zip(compiled.row_strengths, compiled.safety.by_one_flip, strict=True)
+        others = (objective.lowest + strength for strength, enough in pairs if enough is None or strength < enough)
+        return self._most(min([objective.highest + 1, *others])) - 2 * self.error
+
+    def annotate(self, moment: Progress, value: Fraction, bound: Fraction) -> Progress:
+        """A moment has an energy only once a feasible point is sure to have it."""
+        self.is_refuted |= bound < self._most(self.compiled.objective.highest)
+        moment = super().annotate(moment, value, bound)
+        if value > self._sure_above and not self.is_refuted:
+            return moment
+        return replace(moment, energy=None, is_proved=False)
+
+
+def solve_compiled(
+    compiled: Compiled, kernel: Kernel | None, start: Sides | None, request: Request, clock: Clock
+) -> tuple[QuboResult, str | None]:
+    """The answer, and a warning to go with it."""
+    objective, model = PenalisedEnergy(compiled), compiled.model
+    with reporting(request.progress) as listener:
+        result, verdict = _run_until_refuted(objective, kernel, start, request, clock, listener)
+        if verdict.reason is StopReason.GAP_REACHED and compiled.fines(result.assignment) and not objective.is_refuted:
+            # A gap to a point that breaks a row says nothing.
+            exactly = replace(request, gap=0.0)
+            result, verdict = _run_until_refuted(objective, result.kernel, result.assignment, exactly, clock, listener)
+        sides = _best_at_hand(compiled, result.assignment, start)
+        values = compiled.values(sides)
+        violated, value = model.violated(values), model.sign * model.exact_energy(values)
+        status, reason = _standing(objective, verdict, None if violated else value)
+        lower, upper = objective.interval(value, verdict.bound)
+        if violated:
+            worst = -model.sign * math.inf
+            lower, upper = sorted((worst, worst if objective.is_refuted else upper if model.maximize else lower))
+        cut = nearest(objective.graph.exact_value(sides) * objective.cut_unit, objective.cut_is_int)
+        energy = None if violated else objective.energy(value)
+        ended = replace(result.history[-1], value=cut, energy=energy, is_proved=reason is StopReason.PROVED)
+        if ended != result.history[-1]:
+            listener(ended)
+    result = replace(result, value=cut, assignment=sides, history=(*result.history[:-1], ended))
+    sample = dict(zip(model.labels, values.tolist(), strict=True))
+    timings = replace(result.timings, total=clock.elapsed())
+    behind = objective.in_model_units(result)
+    answer = QuboResult(objective.energy(value), sample, lower, status, reason, timings, behind, upper, model, violated)
+    return answer, None if reason is StopReason.PROVED and not clock.interrupted else verdict.warning
+
+
+def _run_until_refuted(
+    objective: PenalisedEnergy,
+    kernel: Kernel | None,
+    start: Sides | None,
+    request: Request,
+    clock: Clock,
+    listener: Listener,
+) -> tuple[Result, Verdict]:
+    """Once no point can be feasible, the search for the least infeasible one is stopped as by Ctrl-C."""
+    stopped = False
+
+    def watch(moment: Progress) -> None:
+        nonlocal stopped
+        listener(moment)
+        if objective.is_refuted and not clock.interrupted:
+            stopped = clock.interrupted = True
+
+    result, verdict = run(objective, kernel, start, replace(request, progress=watch), clock)
+    if stopped:
+        clock.interrupted = False
+        if result.stop_reason is StopReason.INTERRUPTED:
+            result = replace(result, stop_reason=StopReason.GAP_REACHED)
+    return result, verdict
+
+
+def _best_at_hand(compiled: Compiled, found: Sides, start: Sides | None) -> Sides:
+    """Under weak penalties, or with little time, the best cut may break rows where a feasible point is near."""
+    if not compiled.fines(found):
+        return compiled.completed(compiled.bits(found))
+    mended = [compiled.mended(sides) for sides in (found, 0 * found, start) if sides is not None]
+    return max(mended, key=compiled.rank)
+
+
+def _standing(objective: PenalisedEnergy, verdict: Verdict, value: Fraction | None) -> tuple[Status, StopReason]:
+    """`value` is that of a feasible point, if there is one."""
+    if value is None and objective.is_refuted:
+        return Status.INFEASIBLE, StopReason.PROVED
+    is_as_judged = value is not None and value >= verdict.value
+    if value == verdict.bound or (is_as_judged and verdict.reason is StopReason.PROVED):
+        return Status.OPTIMAL, StopReason.PROVED
+    is_void = not is_as_judged and verdict.reason in (StopReason.PROVED, StopReason.GAP_REACHED)
+    reason = StopReason.PRECISION_LIMIT if is_void else verdict.reason
+    return Status.UNKNOWN if value is None else Status.FEASIBLE, reason
