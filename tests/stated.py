@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
 
-from maxcut_bridge.model import BINARY, SPIN, Domain, Statement, state
+from maxcut_bridge.compiling.stating import Statement, state
+from maxcut_bridge.model import BINARY, SPIN, Domain
 
 
 def typed(number):

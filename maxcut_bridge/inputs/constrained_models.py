@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from maxcut_bridge.model import SPIN, Domain, Model, Statement, state, unsupported
+from maxcut_bridge.compiling.stating import Statement, state
+from maxcut_bridge.model import SPIN, Domain, Model, unsupported
 from maxcut_bridge.quadratic import Qubo
 
 _QISKIT_SENSES = {"LE": "<=", "GE": ">=", "EQ": "="}

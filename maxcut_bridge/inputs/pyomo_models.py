@@ -3,8 +3,9 @@
 import math
 from typing import Any
 
+from maxcut_bridge.compiling.stating import Statement, state
 from maxcut_bridge.errors import InputError, one_line
-from maxcut_bridge.model import BINARY, Domain, Model, Statement, state, unsupported
+from maxcut_bridge.model import BINARY, Domain, Model, unsupported
 from maxcut_bridge.quadratic import Qubo
 
 _OTHER_CONSTRAINTS = ("SOSConstraint", "LogicalConstraint", "Disjunction", "Complementarity")

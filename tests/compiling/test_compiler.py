@@ -13,7 +13,8 @@ from maxcut_backends.elimination.orders import find_plan
 from maxcut_bridge import LimitError, Model, solve_qubo
 from maxcut_bridge.compiling.compiler import compile_for_annealers, compile_for_solvers
 from maxcut_bridge.compiling.encoding import spelled, steps_to
-from maxcut_bridge.model import BINARY, SPIN, Domain, Statement, state
+from maxcut_bridge.compiling.stating import Statement, state
+from maxcut_bridge.model import BINARY, SPIN, Domain
 
 
 def all_amounts(compiled):

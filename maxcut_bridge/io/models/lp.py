@@ -8,10 +8,11 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from maxcut_bridge.compiling.stating import Statement, state
 from maxcut_bridge.errors import InputError
 from maxcut_bridge.io.models.entries import check_size, line_at
 from maxcut_bridge.io.text.options import Options, shown
-from maxcut_bridge.model import Domain, Model, Statement, state, unsupported
+from maxcut_bridge.model import Domain, Model, unsupported
 from maxcut_bridge.quadratic import Qubo
 
 _SENSE = r"m(?:in|ax)(?:imi[sz]e|imum)?"

@@ -9,13 +9,14 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
+from maxcut_bridge.compiling.stating import Statement, state
 from maxcut_bridge.errors import InputError
 from maxcut_bridge.io.models.entries import check_size
 from maxcut_bridge.io.models.lp import half, value_of
 from maxcut_bridge.io.text.lines import numbered_lines
 from maxcut_bridge.io.text.numerals import PLAIN
 from maxcut_bridge.io.text.options import Options, shown
-from maxcut_bridge.model import Domain, Model, Statement, state, unsupported
+from maxcut_bridge.model import Domain, Model, unsupported
 from maxcut_bridge.quadratic import Qubo
 
 OPENING = re.compile(r"(?:\s*+\*.*+)*+\s*+(?:NAME\b.*+\s++)?(?:(?:\*|OBJ|MAX|MIN).*+\s++)*+ROWS\s")

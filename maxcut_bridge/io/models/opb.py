@@ -4,11 +4,12 @@ import re
 from typing import Any
 
 from maxcut_bridge.compiling.polynomial import check_growth
+from maxcut_bridge.compiling.stating import Statement, state
 from maxcut_bridge.errors import InputError
 from maxcut_bridge.io.models.entries import check_size, line_at
 from maxcut_bridge.io.text.numerals import PLAIN, parse_weights
 from maxcut_bridge.io.text.options import Options, shown
-from maxcut_bridge.model import BINARY, Model, Statement, state, unsupported
+from maxcut_bridge.model import BINARY, Model, unsupported
 from maxcut_bridge.quadratic import Qubo
 
 OPENING = re.compile(r"\s*\*\s*#variable=|(?:\s*+\*.*+)*+\s*+(?:min|max):\s*[-+]?[\d.]+\s+~?x\d")

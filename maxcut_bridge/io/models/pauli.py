@@ -6,15 +6,21 @@ from itertools import islice
 from numbers import Integral
 from typing import Any
 
+from maxcut_bridge.compiling.stating import state
 from maxcut_bridge.errors import InputError
 from maxcut_bridge.io.models.entries import check_size, number
 from maxcut_bridge.io.text.lines import content_lines
 from maxcut_bridge.io.text.options import Options, shown
-from maxcut_bridge.model import SPIN, Model, state
+from maxcut_bridge.model import SPIN, Model
 from maxcut_bridge.quadratic import Qubo
 
+_WORD = re.compile(r"\b[IXYZ]+\b")
 _STRING = r"""['"]?(?P<string>[IXYZ]+)['"]?"""
-_NUMBER = r"""['"(]*+(?P<real>[-+]?\s*[\d.][\d.,]*?(?:[eE][-+]?\d+)?)(?P<imaginary>[-+][\d.e+-]+j|j)?['")]*+"""
+# Brackets belong to a complex number. Around another, a spreadsheet means a minus by them.
+_NUMBER = (
+    r"""['"]?(?P<open>\()?(?P<real>[-+]?\s*[0-9.][0-9.,]*?(?:[eE][-+]?[0-9]+)?)"""
+    r"""(?(open)(?=[-+]))(?P<imaginary>[-+][0-9.e+-]+j|j)?(?(open)\))['"]?"""
+)
 _LINES = [
     re.compile(rf"[\s\[(]*+{_STRING}(?:[\s,;:|]++{_NUMBER})?[\s\]),;]*"),
     re.compile(rf"(?:\+\s++(?=\())?{_NUMBER}[\s,;*|]++{_STRING}[\s,;]*"),
@@ -22,12 +28,13 @@ _LINES = [
 
 
 def opens_like_one(head: str) -> bool:
-    """Whether the first lines, below any header, are terms. Single letters may as well name vertices."""
-    terms = [_term(content) for _, content in islice(_listed(head), 20)]
+    """Whether most of the first lines have one Pauli string each, all of a length. Single letters may name vertices."""
     # The head may end within a line.
-    terms = terms[not any(terms[:1]) : -1 if len(head) > 4096 else None]
-    lengths = {len(term["string"]) if term else 0 for term in terms}
-    return len(lengths) == 1 and min(lengths) > 1
+    lines = [content for _, content in islice(_listed(head), 20)][: -1 if len(head) > 4096 else None]
+    strings = [words[0] for line in lines if len(words := _WORD.findall(line)) == 1]
+    if len(lengths := set(map(len, strings))) != 1 or lengths == {1} or 2 * len(strings) < len(lines):
+        return False
+    return any(map(_term, lines)) or any({"I", "Z"} <= set(string) for string in strings)
 
 
 def _listed(text: str) -> Iterator[tuple[int, str]]:
@@ -39,12 +46,17 @@ def _listed(text: str) -> Iterator[tuple[int, str]]:
 
 
 def read(text: str, options: Options) -> Qubo | Model:
-    terms = []
-    for index, (line, content) in enumerate(_listed(text)):
+    terms: list[tuple[str, Any]] = []
+    have_coefficients = set()
+    for line, content in _listed(text):
         if not (term := _term(content)):
-            if not index and options.header is not False and not re.search(r"\d|\b[IXYZ]+\b", content):
+            is_heading = not (terms or options.header is False or re.search(r"\d", content) or _WORD.search(content))
+            if is_heading:
                 continue
             raise InputError(f"line {line}: expected a Pauli string and its coefficient, found {shown(content)}")
+        have_coefficients.add(bool(term["real"]))
+        if len(have_coefficients) > 1:
+            raise InputError(f"line {line}: some Pauli strings have a coefficient and others none; give each one")
         if term["imaginary"] and not re.fullmatch(r"[-+]0\.?0*j", term["imaginary"]):
             raise InputError(f"line {line}: the coefficient of {shown(term['string'])} is not real")
         terms.append((term["string"], number("".join((term["real"] or "1").split()), line, options)))
@@ -55,7 +67,8 @@ def read(text: str, options: Options) -> Qubo | Model:
 
 
 def _term(line: str) -> re.Match[str] | None:
-    return _LINES[0].fullmatch(line.strip()) or _LINES[1].fullmatch(line.strip())
+    line = line.strip().replace("\u2212", "-")
+    return _LINES[0].fullmatch(line) or _LINES[1].fullmatch(line)
 
 
 def hamiltonian(terms: Sequence[Sequence[Any]], dialect: str | None = None) -> Qubo | Model:

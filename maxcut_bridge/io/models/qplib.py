@@ -10,13 +10,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from maxcut_bridge.compiling.stating import Statement, state
 from maxcut_bridge.errors import InputError
 from maxcut_bridge.graph.weights import as_weights
 from maxcut_bridge.io.models import entries
 from maxcut_bridge.io.text.lines import Table, content_lines
 from maxcut_bridge.io.text.numerals import COUNT, PLAIN, parse_weights
 from maxcut_bridge.io.text.options import Options, shown
-from maxcut_bridge.model import BINARY, Domain, Model, Statement, state, unsupported
+from maxcut_bridge.model import BINARY, Domain, Model, unsupported
 from maxcut_bridge.quadratic import Qubo
 
 _COMMENTS = r"(?:[ \t]*(?:[!#%].*)?\n)*+[ \t]*"
