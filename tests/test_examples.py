@@ -30,6 +30,12 @@ def test_qaoa(run_python):
     assert (10 <= qubits <= 18, "bits reversed" in printed, lifted) == (True, True, maximum)
 
 
+def test_the_page_on_constraints(run_python):
+    text = (ROOT / "docs" / "constraints.md").read_text(encoding="utf-8")
+    code = "\n".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL))
+    assert run_python("-c", code).splitlines() == re.findall(r"^print\(.*\)  # (.*)$", code, re.MULTILINE) != []
+
+
 def test_readme(run_python, tmp_path):
     """Each `print` ends in a comment with what it prints."""
     text = (ROOT / "README.md").read_text(encoding="utf-8")
