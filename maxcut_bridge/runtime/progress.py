@@ -5,8 +5,14 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import count
+from typing import TYPE_CHECKING
 
 from maxcut_bridge.errors import InputError
+from maxcut_bridge.runtime.clock import Clock
+
+if TYPE_CHECKING:
+    from rich.console import Console
 
 
 def relative_gap(value: float, upper_bound: float) -> float:
@@ -72,31 +78,60 @@ def reporting(progress: bool | Listener | None) -> Iterator[Listener]:
         raise InputError(f"progress must be True, False or a function, not {progress!r}")
     elif not progress:
         yield lambda _: None
-    elif sys.stderr.isatty():
-        from rich.console import Console
+    elif console := _terminal():
         from rich.live import Live
 
-        with Live(console=Console(stderr=True), transient=True, redirect_stdout=False, redirect_stderr=False) as live:
+        with Live(console=console, transient=True, redirect_stdout=False, redirect_stderr=False) as live:
             yield lambda moment: live.update(str(moment))
     else:
         log = _Log()
-        yield log
+        yield lambda moment: log.add(moment.seconds, moment)
         log.flush()
+
+
+@contextmanager
+def counting_runs(total: int) -> Iterator[Callable[[], object]]:
+    """What to call as each run ends. It writes to stderr."""
+    if console := _terminal():
+        from rich import progress as bars
+
+        columns = bars.BarColumn(), bars.MofNCompleteColumn(), bars.TimeElapsedColumn()
+        with bars.Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
+            task = bar.add_task("", total=total)
+            yield lambda: bar.advance(task)
+    else:
+        log, clock, done = _Log(), Clock(None), count()
+
+        def advance() -> None:
+            log.add(clock.elapsed(), f"{clock.elapsed():.1f} s  {next(done)}/{total} runs")
+
+        advance()
+        yield advance
+        log.flush()
+
+
+def _terminal() -> "Console | None":
+    """Where a line can be redrawn. Left to itself in a notebook, rich asks for ipywidgets and shows nothing."""
+    if not sys.stderr.isatty():
+        return None
+    from rich.console import Console
+
+    return Console(stderr=True, force_jupyter=False)
 
 
 class _Log:
     """At most a line a second, for a file or a notebook."""
 
     def __init__(self) -> None:
-        self.unshown: Progress | None = None
+        self.unshown: tuple[float, object] | None = None
         self.shown_at = -math.inf
 
-    def __call__(self, moment: Progress) -> None:
-        self.unshown = moment
-        if moment.seconds >= self.shown_at + 1:
+    def add(self, seconds: float, state: object) -> None:
+        self.unshown = seconds, state
+        if seconds >= self.shown_at + 1:
             self.flush()
 
     def flush(self) -> None:
         if self.unshown:
-            print(self.unshown, file=sys.stderr, flush=True)
-            self.shown_at, self.unshown = self.unshown.seconds, None
+            (self.shown_at, state), self.unshown = self.unshown, None
+            print(state, file=sys.stderr, flush=True)
