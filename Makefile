@@ -1,6 +1,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 FLOORS ?= build/floors
+ARM64 ?= build/arm64
+# What builds a wheel.
+TOOLS ?= build/tools
 # The folders are listed so that a deleted module counts as a change.
 SOURCES := pyproject.toml setup.py setup_commands.py \
 	$(shell find maxcut_bridge backends -name __pycache__ -prune -o \( -type d -o -name '*.py' -o -name '*.pxd' \) -print)
@@ -8,11 +11,15 @@ SOURCES := pyproject.toml setup.py setup_commands.py \
 TESTS ?= -n auto
 COMPILED_TESTS ?= -n auto tests/reduce tests/io/test_round_trip.py tests/releases/test_released_files.py \
 	tests/backends --ignore tests/backends/test_backends.py
+# Emulation is slow, so this leaves out the tests that run longest.
+ARM64_TESTS ?= tests/reduce/test_rules.py tests/reduce/test_roof.py tests/releases/test_released_files.py \
+	$(addprefix tests/backends/test_,heuristics.py elimination.py semidefinite.py matchings.py exact_methods.py) \
+	-k 'not (each_rule_alone or worked_out_again or wide_tables or rules_together and not all-weighted)'
 CHECKED := MAXCUT_BRIDGE_BOUNDSCHECK=1 MAXCUT_BRIDGE_MUST_COMPILE=1
 # For each benchmark that reads public instances, as in: make bench INSTANCES=~/instances
 PUBLIC := $(if $(INSTANCES),--instances $(INSTANCES))
 
-.PHONY: demo test lint test-bounds test-floors bench clean
+.PHONY: demo test lint test-bounds test-clang test-arm64 test-floors wheel test-wheel bench clean
 
 demo: $(VENV)/installed
 	@echo "Running examples/solve.py"
@@ -32,9 +39,32 @@ test-bounds: $(VENV)/installed-dev
 	@$(CHECKED) .ci/install $(VENV) --no-deps --target build/bounds .
 	$(CHECKED) PYTHONPATH="$(CURDIR)/build/bounds" $(VENV)/bin/pytest $(COMPILED_TESTS)
 
+test-clang: $(VENV)/installed-dev
+	rm -rf build/clang
+	@CC=clang MAXCUT_BRIDGE_MUST_COMPILE=1 .ci/install $(VENV) --no-deps --target build/clang .
+	PYTHONPATH="$(CURDIR)/build/clang" $(VENV)/bin/pytest $(COMPILED_TESTS)
+
+# -P keeps the source in this folder from hiding the build.
+test-arm64: $(TOOLS)/installed
+	.ci/arm64 $(TOOLS) $(ARM64)
+	$(ARM64)/usr/bin/emulated-python -P -m pytest $(ARM64_TESTS)
+
 # The tests, with the project built and run on the lowest versions that pyproject.toml allows.
 test-floors: $(FLOORS)/installed
 	$(FLOORS)/bin/pytest $(TESTS)
+
+# auditwheel gives it the oldest manylinux tag that its symbols allow.
+wheel: $(TOOLS)/installed
+	rm -rf build/wheel dist/*.whl
+	MAXCUT_BRIDGE_MUST_COMPILE=1 $(TOOLS)/bin/pip wheel --no-deps --wheel-dir build/wheel .
+	PATH="$(abspath $(TOOLS))/bin:$$PATH" auditwheel repair --strip --wheel-dir dist build/wheel/*.whl
+
+# In an empty environment where nothing may be compiled. A module that runs interpreted would warn.
+test-wheel: wheel
+	$(PYTHON) -m venv --clear build/empty
+	@.ci/install build/empty --only-binary :all: dist/*.whl
+	build/empty/bin/maxcut-bridge backends
+	build/empty/bin/python -I -W error::RuntimeWarning examples/solve.py
 
 bench: $(VENV)/installed-dev
 	$(VENV)/bin/python benchmarks/proofs.py --short $(PUBLIC)
@@ -57,6 +87,10 @@ $(VENV)/installed: $(SOURCES) | $(VENV)/bin/pip
 $(VENV)/installed-dev: $(SOURCES) | $(VENV)/bin/pip
 	@.ci/install $(VENV) '.[dev]'
 	@touch $@ $(VENV)/installed
+
+$(TOOLS)/installed: | $(TOOLS)/bin/pip
+	@.ci/install $(TOOLS) --upgrade pip auditwheel patchelf
+	@touch $@
 
 # It builds from a copy, where nothing that a newer Cython made can be reused.
 $(FLOORS)/installed: $(SOURCES) | $(FLOORS)/bin/pip

@@ -1,5 +1,6 @@
 import csv
 import os
+import platform
 import signal
 import subprocess
 import sys
@@ -24,6 +25,17 @@ def pytest_sessionstart():
         # Cython puts this message into a module that indexes an array, and only with the checks on.
         if not all(map(Path.exists, built)) or not any(b"Out of bounds on buffer" in so.read_bytes() for so in built):
             raise pytest.UsageError(f"{folder} was not built with MAXCUT_BRIDGE_BOUNDSCHECK=1")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    """`make test-arm64` goes without PyMatching, which a test may reach through `auto` or as its referee."""
+    try:
+        return (yield)
+    except Exception as error:
+        if platform.machine() == "aarch64" and "No module named 'pymatching'" in str(error):
+            pytest.skip("PyMatching has no wheel for Linux on arm64")
+        raise
 
 
 @pytest.fixture(scope="session")
