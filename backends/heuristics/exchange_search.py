@@ -116,7 +116,9 @@ class ExchangeSearch:
         temper = tempers[self.rng.integers(len(tempers)) if self.rng.random() < 0.4 else 0]
         hot_rate = math.exp(self.rng.uniform(*np.log(_HOT_RATES)))
         cooling = Cooling(int(self._length), hot_rate, *temper, int(self.rng.integers(2**31)), seconds)
-        team.submit(cooling, cool, cooling, self.landscape, self.task.should_stop_afar if team.is_remote else team.should_stop)
+        team.submit(
+            cooling, cool, cooling, self.landscape, self.task.should_stop_afar if team.is_remote else team.should_stop
+        )
 
     def _take(self, cooling: Cooling, bits: NDArray[np.int8]) -> int:
         task, before = self.task, self.task.value

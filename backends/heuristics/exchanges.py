@@ -25,8 +25,8 @@ class Walk:
         self.first, self.row, self.coefficient, self.owner = [row.data for row in landscape.memberships]
         self.least, self.most, self.low, self.opening = [row.data for row in landscape.limits]
         self.weight, self.bend, self.slack_gain = [row.data for row in landscape.costs]
-        self.table, self.leaders, self.is_follower = landscape.table.data, landscape.leaders.data, landscape.follows.data
-        self.has_followers = landscape.follows.any()
+        self.table, self.leaders = landscape.table.data, landscape.leaders.data
+        self.is_follower, self.has_followers = landscape.follows.data, landscape.follows.any()
         n, k = len(bits), len(self.weight)
         self.bit, self.best_bit, self.in_chain = [row.data for row in np.zeros((3, n), np.int8)]
         self.gain: Any = landscape.gains.copy().data

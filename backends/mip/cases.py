@@ -37,7 +37,8 @@ class Cases:
     def fits(self, largest_number: int) -> bool:
         """Whether a solver that takes rows and columns of this range can have both programs."""
         return all(
-            built.largest_sum < _MAX_SUM and max(*built.upper, built.width // len(self.constraints.rows)) <= largest_number
+            built.largest_sum < _MAX_SUM
+            and max(*built.upper, built.width // len(self.constraints.rows)) <= largest_number
             for built in map(self._build, self.open_cases[-1:])
         )
 

@@ -18,7 +18,7 @@ class Program:
     """Maximise `gains . z`, for z from 0 to `upper`. The first `n_vertices` columns are the vertices' bits.
 
     A column that `is_integer` does not mark is whole at an optimum anyway. A program has a solution if it has a
-    `start`, and otherwise unless it `may_be_empty`. `extent` is about the sum of the ranges of its columns and wide rows.
+    `start`, and otherwise unless it `may_be_empty`. `extent` is about the summed ranges of its columns and wide rows.
     """
 
     n_vertices: int

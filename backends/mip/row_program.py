@@ -117,7 +117,9 @@ class RowProgram:
             for member in group.members.tolist():
                 groups_of[member].append(group)
         self.product: dict[int, dict[int, int]] = defaultdict(dict)
-        for u, v, gain in zip(constraints.u.tolist(), constraints.v.tolist(), constraints.products.tolist(), strict=True):
+        for u, v, gain in zip(
+            constraints.u.tolist(), constraints.v.tolist(), constraints.products.tolist(), strict=True
+        ):
             if all(group in self.miss_of for group in groups_of[u] if group in groups_of[v]):
                 self._add_product(u, v, gain)
         #: Products that a row already holds below a factor, with that factor; and those that one holds up.
@@ -148,7 +150,9 @@ class RowProgram:
         known = [v for v in partners if v in self.product[u]]
         is_one_hot = group.low - group.room == 1
         if completes:
-            for v in set(partners).difference(known) if is_one_hot and len(known) > _MIN_COVERED * len(partners) else ():
+            for v in (
+                set(partners).difference(known) if is_one_hot and len(known) > _MIN_COVERED * len(partners) else ()
+            ):
                 self._add_product(u, v, 0)
             return
         terms = {self.product[u][v]: 1 for v in known}

@@ -1,4 +1,4 @@
-"""A block with squares, as the model that it came from: an objective over bits, and rows with a price for breaking them."""
+"""A block with squares, as the model that it came from: an objective over bits, and rows that cost to break."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -152,9 +152,9 @@ def _as_row(square: Any, anchor: int, spins: Ints, fields: Ints, is_alone: NDArr
     likely = [gain for gain, chain in chains.items() if not gain or rooms[gain] > len(chain)]
     gain = max(likely, key=rooms.__getitem__, default=0)
     chain = chains[gain]
-    slack = tuple(members[chain].tolist()), tuple(c[chain].tolist()), gain
-    targets = twice_target // 2, (twice_target + 1) // 2
-    return Row(np.delete(members, chain), np.delete(c, chain), *targets, square.weight, *slack)
+    low, high = twice_target // 2, (twice_target + 1) // 2
+    slack_bits, slack_sizes = tuple(members[chain].tolist()), tuple(c[chain].tolist())
+    return Row(np.delete(members, chain), np.delete(c, chain), low, high, square.weight, slack_bits, slack_sizes, gain)
 
 
 def _without_rounding(rest: Graph, graph: Graph, squares: Any) -> tuple[Graph, int]:

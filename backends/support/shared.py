@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from maxcut_bridge import Graph
 
-Owner, Value = TypeVar("Owner"), TypeVar("Value")
+Owner = TypeVar("Owner")
+Value = TypeVar("Value")
 
 
 def once_each(function: Callable[[Owner], Value]) -> Callable[[Owner], Value]:
@@ -45,5 +46,5 @@ def degrees(graph: Graph) -> NDArray[np.int32]:
 
 def strengths(graph: Graph) -> NDArray[np.float64]:
     """The sum of |weight| at each vertex."""
-    sizes = np.abs(graph.weights)
-    return np.bincount(graph.u, sizes, graph.n_vertices) + np.bincount(graph.v, sizes, graph.n_vertices)
+    sizes, n = np.abs(graph.weights), graph.n_vertices
+    return np.add(np.bincount(graph.u, sizes, n), np.bincount(graph.v, sizes, n), dtype=np.float64)

@@ -89,8 +89,9 @@ def from_clique(residue: Residue, seed: int) -> Square | None:
             return None
         members, signs, c, stake, table = members[kept], signs[kept], c[kept], stake[kept], table[np.ix_(kept, kept)]
     # An outsider with about equal edges to a group's members fits too, with a small coefficient.
-    whole: Ints | None = ((1 + _MAX_MISFIT) * c > c.max()).astype(np.int64)
-    if np.count_nonzero(whole) < max(3, 0.6 * len(c)):
+    is_full = (1 + _MAX_MISFIT) * c > c.max()
+    whole: Ints | None = is_full.astype(np.int64)
+    if np.count_nonzero(is_full) < max(3, 0.6 * len(c)):
         whole = _whole(c, 0.15, 1000) if len(c) >= MIN_WEIGHTED_MEMBERS else None
     if whole is None or whole.max() > 2**31:
         return None

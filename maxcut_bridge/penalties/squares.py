@@ -61,4 +61,5 @@ def subtract(graph: Graph, squares: Sequence[Square]) -> Graph:
     keys, where = np.unique(np.concatenate([keys[:-1][weights != 0], *new_keys]), return_inverse=True)
     sums = np.zeros(len(keys), np.int64)
     np.add.at(sums, where, np.concatenate([weights[weights != 0], *new_weights]))
-    return Graph(n, *np.divmod(keys[sums != 0], n), sums[sums != 0])
+    u, v = np.divmod(keys[sums != 0], n)
+    return Graph(n, u, v, sums[sums != 0])
