@@ -10,7 +10,7 @@ from typing import Any
 
 import highspy
 import numpy as np
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from maxcut_backends.mip.accuracy import safe_bound
 from maxcut_backends.mip.dialects import DIALECTS
@@ -54,7 +54,7 @@ class HighsBackend(ModelBackend):
             model = build_model(program, run.should_stop)
             if model is None:
                 return Answer()
-            matrix = LinearStandardFormCompiler().write(model, mixed_form=True)
+            matrix = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
         solver, margin = quiet_solver(), _DIALECT.accuracy.margin(program)
         defaults = {
             "mip_rel_gap": 0.0,
