@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from maxcut_backends.cutting.rows import Rows
+from maxcut_backends.support.shared import adjacency
 
 CHUNK = 1_000_000
 
@@ -14,7 +15,7 @@ class Finder:
     """Searches from one source at a time, and collects rows."""
 
     def __init__(self, graph: Any) -> None:
-        self.start, self.neighbour, self.edge = [row.data for row in graph.adjacency()]
+        self.start, self.neighbour, self.edge = [row.data for row in adjacency(graph)]
         self.entries = np.empty((1024, 2), np.int32).data
         self.n_entries = 0
         self.row_began = 0

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from maxcut_backends.cutting.finder import Finder
+from maxcut_backends.support.heap import Heap
 
 # Added to each edge's length, so that of two equally violated cycles the shorter is found.
 TOLL = 1e-4
@@ -22,53 +23,44 @@ class CycleFinder(Finder):
         Finder.__init__(self, graph)
         n = graph.n_vertices
         self.reach = n
-        self.distance = np.zeros(n).data
-        self.parent, self.via, self.branch, self.parity, self.heap = [row.data for row in np.zeros((5, n), np.int32)]
-        # A vertex's place in the heap, or -1 once it is settled; valid only if `seen` holds this search's stamp.
-        self.place = np.zeros(n, np.int32).data
+        self.heap = Heap(n)
+        self.distance = self.heap.key
+        self.parent, self.via, self.branch, self.parity = [row.data for row in np.zeros((4, n), np.int32)]
+        # A vertex is settled if this holds the search's stamp, and it has left the heap.
         self.seen = np.zeros(n, np.int64).data
         self.stamp = 0
-        self.size = 0
 
     def search(self, source: int) -> None:
         self.stamp += 1
-        self.size = 0
-        self._enter(source)
-        self.distance[source] = 0
+        self.heap.clear()
+        self.seen[source] = self.stamp
+        self.heap.set(source, 0)
         self.parent[source] = -1
         self.branch[source] = source
         self.parity[source] = 0
         n_found = 0
         for _ in range(self.reach):
-            if self.size == 0 or n_found >= PER_SOURCE:
+            if self.heap.size == 0 or n_found >= PER_SOURCE:
                 return
-            x = self._pop()
+            x = self.heap.pop()
             self.work += self.start[x + 1] - self.start[x]
             for p in range(self.start[x], self.start[x + 1]):
                 z = self.neighbour[p]
-                if self.seen[z] != self.stamp or self.place[z] >= 0:
+                if self.seen[z] != self.stamp or self.heap.place[z] >= 0:
                     self._relax(x, z, self.edge[p])
                 elif n_found < PER_SOURCE and z != self.parent[x] and self.branch[z] != self.branch[x]:
                     n_found += self._close(x, z, self.edge[p])
 
     def _relax(self, x: int, z: int, e: int) -> None:
         distance = self.distance[x] + min(self.y[e], 1 - self.y[e]) + TOLL
-        if distance >= 0.5:
+        if distance >= 0.5 or (self.seen[z] == self.stamp and distance >= self.distance[z]):
             return
-        if self.seen[z] != self.stamp:
-            self._enter(z)
-        elif distance >= self.distance[z]:
-            return
-        self.distance[z] = distance
+        self.seen[z] = self.stamp
+        self.heap.set(z, distance)
         self.parent[z] = x
         self.via[z] = e
         self.branch[z] = z if self.parent[x] < 0 else self.branch[x]
         self.parity[z] = self.parity[x] ^ (1 if self.y[e] > 0.5 else 0)
-        i = self.place[z]
-        while i > 0 and self.distance[self.heap[(i - 1) >> 1]] > distance:
-            self._put(self.heap[(i - 1) >> 1], i)
-            i = (i - 1) >> 1
-        self._put(z, i)
 
     def _close(self, x: int, z: int, e: int) -> int:
         in_f = 1 ^ self.parity[x] ^ self.parity[z]
@@ -86,29 +78,3 @@ class CycleFinder(Finder):
             n_in_f += in_f
             x = self.parent[x]
         return n_in_f
-
-    def _enter(self, x: int) -> None:
-        self.seen[x] = self.stamp
-        self._put(x, self.size)
-        self.size += 1
-
-    def _put(self, x: int, i: int) -> None:
-        self.heap[i] = x
-        self.place[x] = i
-
-    def _pop(self) -> int:
-        top = self.heap[0]
-        self.size -= 1
-        last = self.heap[self.size]
-        i = 0
-        while 2 * i + 1 < self.size:
-            child = 2 * i + 1
-            if child + 1 < self.size and self.distance[self.heap[child + 1]] < self.distance[self.heap[child]]:
-                child += 1
-            if self.distance[self.heap[child]] >= self.distance[last]:
-                break
-            self._put(self.heap[child], i)
-            i = child
-        self._put(last, i)
-        self.place[top] = -1
-        return top

@@ -5,6 +5,7 @@ import time
 import numpy as np
 
 from maxcut_backends.cutting.packer import Packer
+from maxcut_backends.support.shared import degrees
 from maxcut_bridge import Task
 
 _STEPS_PER_CALL = 1_000_000
@@ -15,8 +16,8 @@ _LOCAL_REACH, _MAX_REACH = 64, 2**13
 def pack_cycles(task: Task, seconds: float) -> None:
     """Short cycles go first, since they use up fewer edges; and so do vertices with few to choose from."""
     graph, deadline = task.graph, time.perf_counter() + seconds
-    packer, ideal = Packer(graph), int(graph.weights.clip(0).sum())
-    sources = np.argsort(np.bincount(np.r_[graph.u, graph.v]), kind="stable")
+    packer, ideal = Packer(graph), task.ceiling
+    sources = np.argsort(degrees(graph), kind="stable")
     reach = 2
     if _SECONDS_PER_EDGE * graph.n_edges > seconds:
         # With time for only a few passes, start at the hubs, where cycles are soonest found.

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from maxcut_backends.heuristics import moves
+from maxcut_backends.support.shared import adjacency
 from maxcut_backends.support.vectors import widest
 from maxcut_bridge import Graph
 
@@ -34,7 +35,7 @@ class Replicas:
 
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
-        self.start, self.neighbour, edge = graph.adjacency()
+        self.start, self.neighbour, edge = adjacency(graph)
         self.exact_weight = graph.weights[edge]
         strength = self._per_vertex(np.abs(self.exact_weight))
         # Any one vertex may stay put. The one that carries the fields would not move anyway, and is the dearest.

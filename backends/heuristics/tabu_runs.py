@@ -4,12 +4,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from maxcut_backends.heuristics.replicas import loops
+from maxcut_backends.support.shared import adjacency
 from maxcut_bridge import Graph
 
 
 class Tabu:
     def __init__(self, graph: Graph) -> None:
-        self.start, self.neighbour, edge = graph.adjacency()
+        self.start, self.neighbour, edge = adjacency(graph)
         self.weight = graph.weights[edge]
         #: What a move costs, in visits to an edge.
         self.move_cost = graph.n_vertices // 2 + 2 * len(edge) // max(graph.n_vertices, 1) + 40

@@ -17,6 +17,7 @@ from maxcut_backends.heuristics.forest import follow_edges
 from maxcut_backends.matchings.faces import Faces
 from maxcut_backends.matchings.joins import MAX_WEIGHT, Joins
 from maxcut_backends.matchings.patches import mark_odd_cycles
+from maxcut_backends.support.shared import adjacency
 from maxcut_bridge import Task
 
 # Weights this many times the heaviest in a join are capped, which leaves more digits for the others.
@@ -116,7 +117,7 @@ class Matcher:
         That is the best cut, so that the end is no worse; or afresh, the nearest to the join along those cycles.
         """
         graph, sides = self.task.graph, self.task.sides
-        first, neighbour, edge = (row.data for row in graph.adjacency())
+        first, neighbour, edge = (row.data for row in adjacency(graph))
         is_held = np.zeros(graph.n_edges, bool)
         most, allowed = 0.25 * self.faces.n_unwatched, _START_SECONDS + _HELD_SECONDS_PER_EDGE * graph.n_edges
 

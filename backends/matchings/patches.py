@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from maxcut_backends.support.shared import adjacency
+
 MAX_SCAN = 600
 
 
@@ -16,7 +18,7 @@ class Patchwork:
     """
 
     def __init__(self, graph: Any) -> None:
-        self.start, self.neighbour, self.edge = [row.data for row in graph.adjacency()]
+        self.start, self.neighbour, self.edge = [row.data for row in adjacency(graph)]
         self.tail, self.head = graph.u.data, graph.v.data
         self.beside = np.full((graph.n_edges, 2), -1, np.int32).data
         self.far_end = np.arange(2 * graph.n_edges, dtype=np.int32).data

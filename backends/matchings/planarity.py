@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from maxcut_backends.support.shared import adjacency
+
 
 class LeftRight:
     """Each edge points down the depth-first tree, or back up it. -1 stands for none.
@@ -17,7 +19,7 @@ class LeftRight:
 
     def __init__(self, graph: Any) -> None:
         self.n, self.m = graph.n_vertices, graph.n_edges
-        self.start, self.neighbour, self.edge = [row.data for row in graph.adjacency()]
+        self.start, self.neighbour, self.edge = [row.data for row in adjacency(graph)]
         self.height, self.parent, self.left_of, self.right_of = [row.data for row in np.full((4, self.n), -1, np.int32)]
         rows = [row.data for row in np.full((9, self.m), -1, np.int32)]
         self.source, self.target, self.low, self.low_2, self.nesting = rows[:5]

@@ -100,7 +100,9 @@ class BranchAndBound:
         # Small subproblems are done before a worker has unpacked them.
         if team.is_remote and share:
             problems = [self.frontier.pop() for _ in range(min(share, _MAX_REMOTE_BATCH))]
-            batch = Batch(task.graph, self.parts, problems, goal, seed, 2**31, min(0.05 * share, _REMOTE_SECONDS), seconds)
+            batch = Batch(
+                task.graph, self.parts, problems, goal, seed, 2**31, min(0.05 * share, _REMOTE_SECONDS), seconds
+            )
         else:
             problems = [self.frontier.pop()]
             batch = Batch(task.graph, self.parts, problems, goal, seed, 1, 0, seconds)

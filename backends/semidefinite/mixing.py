@@ -33,7 +33,7 @@ def _move(vectors: Any, i: int, pull: Any, momentum: float) -> float:
 
 
 def _mix(weights: Any, vectors: Any, pull: Any, stiff: Any, force: Any, momentum: float) -> None:
-    """Row r of `stiff` is a direction whose multiplier is `force[r]`, then the part of that which stays, and its step."""
+    """Row r of `stiff` is a direction with the multiplier `force[r]`, the part of that which stays, and its step."""
     # Four sums at once hide the latency of each addition.
     a = cython.declare(cython.float[32])
     b = cython.declare(cython.float[32])

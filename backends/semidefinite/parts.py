@@ -32,12 +32,15 @@ class Parts:
         return floors
 
     def energy(self, code: Codes, verdicts: dict[int, bool], forces: Matrix | None) -> tuple[Energy, int]:
-        """With twice the mean of the rest's cuts. A row with a floor gets the weight at which `forces` would meet it."""
+        """With twice the mean of the rest's cuts. A row with a floor gets the weight at which `forces` meet it."""
         rest, twice_mean = contract(self.rest, code)
         vectors = np.zeros((len(rest), len(self.weights)), np.int64)
         np.add.at(vectors, code >> 1, (self.vectors * (1 - 2 * (code & 1))).T)
         # A double may round a weight up.
-        weights, floors = np.where(self.weights > 2**53, self.weights * (1 - 2.0**-50), self.weights), self._floors(verdicts)
+        weights, floors = (
+            np.where(self.weights > 2**53, self.weights * (1 - 2.0**-50), self.weights),
+            self._floors(verdicts),
+        )
         if floors.any():
             pulls = np.abs(rest).max() if forces is None else np.linalg.norm(forces, axis=1)
             weights = np.where(floors, np.minimum(weights, 1 + pulls / np.sqrt(floors.clip(1))), weights)

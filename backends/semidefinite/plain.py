@@ -9,6 +9,7 @@ import numpy as np
 from maxcut_backends.semidefinite.certificate import EPS, cholesky_margin, is_sparse_positive_definite
 from maxcut_backends.semidefinite.relaxation import loops, random_vectors
 from maxcut_backends.support.blas import single_threaded_blas
+from maxcut_backends.support.shared import adjacency
 from maxcut_bridge import Graph, Task
 
 # The certificate is a dense triangle of doubles, here of 0.9 GB.
@@ -33,7 +34,7 @@ def prove_plain_bound(task: Task, should_stop: Callable[[], bool]) -> None:
     graph, n = task.graph, task.graph.n_vertices
     scale = 2.0 ** int(np.abs(graph.weights).max(initial=1)).bit_length()
     weights = graph.weights / scale
-    start, neighbour, edge = graph.adjacency()
+    start, neighbour, edge = adjacency(graph)
     matrix = sparse.csr_array((weights[edge], neighbour, start), (n, n))
     vectors, pull = random_vectors(n, np.random.default_rng(task.seed)), np.zeros(n, np.float32)
     arrays = start.data, neighbour.data, weights[edge].astype(np.float32).data, vectors.data, pull.data

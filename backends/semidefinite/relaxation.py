@@ -149,7 +149,9 @@ class Relaxation:
 
     def polish(self, n_sweeps: int) -> float:
         """Bring the estimate, and the duals of the vectors' lengths, nearer to the best for these multipliers."""
-        loops.mix(self.folded.data, self.polished.data, *self._pulls(self.polished_force), _POLISHING_MOMENTUM, n_sweeps)
+        loops.mix(
+            self.folded.data, self.polished.data, *self._pulls(self.polished_force), _POLISHING_MOMENTUM, n_sweeps
+        )
         vectors = self.polished[: self.n]
         self.duals = -np.einsum("ik,ik->i", self.folded @ self.polished, vectors).astype(np.float64)
         if len(force := self.polished_force):

@@ -71,7 +71,9 @@ class Ledger:
         earlier = self.reports[b].seconds if b in self.reports else 0.0
         found_by, proved_by = self._credits[b]
         names = found_by or str(self._starts[b]), proved_by or TRIVIAL
-        self.reports[b] = BlockResult(*size, outcome.solver, reason, earlier + outcome.seconds, *names, outcome.n_penalties)
+        self.reports[b] = BlockResult(
+            *size, outcome.solver, reason, earlier + outcome.seconds, *names, outcome.n_penalties
+        )
 
     def block_results(self, cut_short: StopReason) -> tuple[BlockResult, ...]:
         # Time may run out with a million blocks unseen, most of them alike.
