@@ -37,6 +37,7 @@ class _Contents:
         self.ranges: dict[str, Any] = {}
         self.domains: dict[str, Domain] = {}
         self.bounded: set[str] = set()
+        self.unlisted: list[str] = []
         self.products: list[tuple[tuple[str, str], Any]] = []
 
     def add(self, section: str, cells: list[str]) -> None:
@@ -82,7 +83,10 @@ class _Contents:
             limits = limit if code in ("LO", "LI", "FX") else None, None if code in ("LO", "LI") else limit
         else:
             name, limits = cells[min(1, len(cells) - 1)], _OTHER_BOUNDS[code]
-        *before, kind = self.domains[name]
+        # Pyomo and HiGHS leave a variable out of COLUMNS if it has no linear term.
+        if name not in self.domains:
+            self.unlisted.append(name)
+        *before, kind = self.domains.get(name, Domain(0, math.inf, "continuous"))
         kind = "semi-continuous" if code[0] == "S" else "integer" if code in ("LI", "UI", "BV") else kind
         lower, upper = (old if new is None else new for old, new in zip(before, limits, strict=True))
         self.domains[name] = Domain(lower, upper, kind)
@@ -124,6 +128,9 @@ def read(text: str, options: Options) -> Qubo | Model:
 
 def _model(contents: _Contents, options: Options) -> Qubo | Model:
     check_size(options, len(contents.domains), len(contents.products) + sum(map(len, contents.rows.values())))
+    multiplied = {name for pair, _ in contents.products for name in pair}
+    if idle := [name for name in contents.unlisted if name not in multiplied]:
+        options.notes.append(f"the variable {shown(idle[0])} has a bound and occurs nowhere else; check its spelling")
     # By the format's convention, an integer variable that no bound mentions is binary.
     domains = {
         name: domain._replace(upper=1) if domain.kind == "integer" and name not in contents.bounded else domain

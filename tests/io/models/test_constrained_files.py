@@ -137,6 +137,16 @@ def test_files_as_other_tools_write_them(write, name, tmp_path):
     assert_is_the_plan(read_qubo(tmp_path / name), with_labels=False)
 
 
+def test_mps_as_pyomo_writes_a_variable_with_no_linear_term(tmp_path):
+    m = pyo.ConcreteModel()
+    m.a, m.k = pyo.Var(domain=pyo.Binary), pyo.Var(domain=pyo.Integers, bounds=(-3, 2))
+    m.cost = pyo.Objective(expr=m.a + 2 * m.a * m.k)
+    m.write(str(tmp_path / "a.mps"), io_options={"symbolic_solver_labels": True})
+    assert solve_qubo(tmp_path / "a.mps").sample == {"a": 1, "k": -3}
+    with pytest.warns(UserWarning, match="'c' has a bound and occurs nowhere else"):
+        read(MPS.replace("BV B a", "BV B c"))
+
+
 def test_opb_has_products_of_any_length_and_constraints():
     model = read(
         "* #variable= 4 #constraint= 2\nmin: +5 x1 ~x2 x3 -2 ~x1 ~x3 ~x10;\n+1 x1 +2 ~x2 >= 2;\n1 x3 -1 x10 = 0;"
