@@ -70,7 +70,7 @@ def _converter(model: Any) -> Callable[[Any], Qubo | Model] | None:
         ("dimod", "ConstrainedQuadraticModel"): from_dimod,
         ("pyomo.core.base.block", "BlockData"): from_pyomo,
         ("qiskit_optimization", "QuadraticProgram"): from_qiskit,
-        ("qiskit.quantum_info", "SparsePauliOp"): lambda operator: from_pauli_terms(operator.to_list()),
+        **{("qiskit.quantum_info", name): _from_operator for name in ("SparsePauliOp", "PauliList", "Pauli")},
     }
     for (module, name), convert in by_class.items():
         if _is_a(model, module, name):
@@ -95,6 +95,11 @@ def _from_bqm(bqm: Any) -> Qubo:
     linear, (rows, columns, quadratic), offset = bqm.to_numpy_vectors(labels)
     diagonal, is_spin = np.arange(len(labels)), bqm.vartype.name == "SPIN"
     return Qubo.of(labels, np.r_[diagonal, rows], np.r_[diagonal, columns], np.r_[linear, quadratic], offset, is_spin)
+
+
+def _from_operator(operator: Any) -> Qubo | Model:
+    """As an array, an operator on n qubits would have 4**n cells."""
+    return from_pauli_terms(sys.modules["qiskit.quantum_info"].SparsePauliOp(operator).to_list())
 
 
 def _from_coefficients(q: Any, offset: Any) -> Qubo | Model:

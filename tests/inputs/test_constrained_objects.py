@@ -158,3 +158,5 @@ def test_a_sparse_pauli_op_is_never_made_a_matrix():
     assert answer.energy == small.to_matrix()[state, state] == small.to_matrix().diagonal().real.min()
     ring = operator.from_sparse_list([("ZZ", [i, (i + 1) % 101], 1) for i in range(101)], 101)
     assert solve_qubo(ring).energy == -99
+    assert solve_qubo(ring.paulis).energy == -99
+    assert solve_qubo(-ring.paulis[0], maximize=True).energy == 1
