@@ -142,8 +142,11 @@ def _count(factors: tuple[int, ...], lengths: list[int]) -> int:
 
 
 def _multiplied_out(sums: list[list[tuple[tuple[int, ...], int]]], amount: int) -> list[tuple[tuple[int, ...], int]]:
-    terms: Terms = {(): amount}
-    for parts in sums:
+    # Lone factors go in all at once, or a long product would take quadratic time.
+    lone = [parts[0] for parts in sums if len(parts) == 1]
+    shared = tuple(sorted({bit for bits, _ in lone for bit in bits}))
+    terms: Terms = {shared: amount * math.prod(step for _, step in lone)}
+    for parts in (parts for parts in sums if len(parts) != 1):
         grown: Terms = {}
         for bits, so_far in terms.items():
             for bit, step in parts:

@@ -180,6 +180,7 @@ def test_penalties_are_generous_only_while_they_fit():
     [
         (dict.fromkeys(range(5000), BINARY), [], [("all", [(i, 1) for i in range(5000)], 9, 9)], "couplings.*'all'"),
         (dict.fromkeys("abcde", Domain(0, 2**30)), [("abcde", 1)], [], "2,000,000 terms"),
+        (dict.fromkeys(range(10_000), BINARY), [(range(10_000), 1)], [], "2,000,000 terms"),
         ({"a": Domain(0, 2**40)}, [("aa", 1)], [], r"the objective.*2\*\*60"),
         (dict.fromkeys("ab", BINARY), [("a", 1)], [("pi", [("a", np.pi), ("b", np.e)], np.e, np.e)], "'pi'"),
     ],
