@@ -67,7 +67,7 @@ class WorkGraph:
         order, tails, heads, positions = breadth_first_order(starts.data, neighbours.data)
         if (weights != weights[:1]).any():
             weights = weights[edges[positions]]
-        self._load((starts[1:] - starts[:-1])[order].data, tails.data, heads.data, weights.data)
+        self._load(np.diff(starts)[order].data, tails.data, heads.data, weights.data)
         self.origin = names[order]
         self.trail = TrailWriter(self.origin, 2 * n + graph.n_edges)
 
