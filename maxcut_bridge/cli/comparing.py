@@ -15,6 +15,7 @@ from maxcut_bridge.comparison import inputs
 from maxcut_bridge.comparison.table import Comparison, table_suffix
 from maxcut_bridge.errors import InputError
 from maxcut_bridge.io.partitions import write_partition
+from maxcut_bridge.runtime.compiled import build_facts
 
 
 @options.with_reading_flags
@@ -154,11 +155,12 @@ def _write_plots(table: Comparison, folder: Path) -> None:
 
 
 def backends(as_json: options.Json = False) -> None:
-    """List the backends, and say why any cannot run."""
+    """List the backends, and say why any cannot run, what is compiled, and which vectors are in use."""
     statuses = maxcut_bridge.available_backends()
     if as_json:
         output.print_json({name: asdict(status) for name, status in statuses.items()})
     else:
         output.print_facts(
             {name: f"{'ready' if status else 'missing':9}{status.detail}" for name, status in statuses.items()}
+            | build_facts()
         )

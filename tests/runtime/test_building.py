@@ -4,6 +4,7 @@ import runpy
 import shutil
 import sys
 from importlib.machinery import EXTENSION_SUFFIXES
+from importlib.util import find_spec
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -12,6 +13,7 @@ from setuptools import Distribution, Extension
 
 import maxcut_backends
 import maxcut_bridge
+from maxcut_backends.support.vectors import usable_widths
 from maxcut_bridge.runtime.compiled import compiled_modules, interpreted_modules
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -78,3 +80,13 @@ print(*(warning.message for warning in caught), build_facts()["interpreted"], se
     warning, interpreted = run_python("-c", code).splitlines()
     assert f"1 of {len(compiled_modules())} modules not compiled" in warning
     assert interpreted == "maxcut_backends.semidefinite.mixing"
+
+
+@needs_compiled
+@pytest.mark.parametrize("width", ["none", *usable_widths()])
+def test_the_command_shows_what_is_compiled_and_the_vectors_in_use(width, run_python):
+    if width != "none" and not find_spec(f"maxcut_backends.semidefinite.mixing_{width}"):
+        pytest.skip("installed without wide builds")
+    *_, compiled, vectors = run_python("-m", "maxcut_bridge", "backends", MAXCUT_BRIDGE_VECTORS=width).splitlines()
+    assert compiled.split() == f"compiled {len(compiled_modules())} of {len(compiled_modules())} modules".split()
+    assert vectors.split()[:2] == ["vectors", width]
