@@ -24,6 +24,8 @@ _LIGHT = 0.3
 _FAINT = 0.02
 # The squares must explain this part of the weight between the variables.
 _MIN_EXPLAINED = 0.5
+# As in a permutation.
+_MAX_SQUARES_EACH = 2
 _PATIENCE = 3
 
 
@@ -41,11 +43,19 @@ def find_penalties(graph: Graph, should_stop: Callable[[], bool] = lambda: False
         if squares:
             residue = Residue(subtract(graph, squares), anchor)
         squares += _peel_cliques(residue, squares, min_members, should_stop)
-        if squares and np.abs(residue.weight, dtype=np.float64).sum() <= (1 - _MIN_EXPLAINED) * total:
+        left = np.abs(residue.weight[residue.weight != 0], dtype=np.float64)
+        if squares and left.sum() <= (1 - _MIN_EXPLAINED) * total and not _is_clique_cover(squares, left):
             squares = with_right_sides(graph, anchor, squares)
             # Where all vertices are joined, only the rest shows which one carries the fields.
             return Penalties(tuple(squares), _hub(subtract(graph, squares), anchor))
     return Penalties()
+
+
+def _is_clique_cover(squares: list[Square], left: np.ndarray) -> bool:
+    """Equal edges can always be covered by cliques. Those overlap much, and leave edges as heavy as their own."""
+    members = np.concatenate([square.members for square in squares])
+    is_crowded = len(members) > _MAX_SQUARES_EACH * len(np.unique(members))
+    return bool(is_crowded and len(left) and np.median(left) >= np.median([square.weight for square in squares]))
 
 
 def _degrees(graph: Graph) -> np.ndarray:
@@ -69,14 +79,18 @@ def _peel_twins(residue: Residue, min_members: int, should_stop: Callable[[], bo
     sizes = 1 + residue.per_vertex(np.add, is_edge.astype(np.int64))
     # A square's clique must not outgrow the graph.
     order = np.flatnonzero((sizes >= max(min_members, 4)) & (sizes**2 <= 4 * len(is_edge)))
-    order = order[np.argsort(circles[order])]
+    # Slack has fewer neighbours than members of several squares, whose rows can be in proportion by chance.
+    order = order[np.lexsort((circles[order], sizes[order]))]
     firsts = np.flatnonzero(np.r_[True, np.diff(circles[order]) != 0, True])
-    squares, n_misses = list[Square](), 0
+    squares, n_misses, is_taken = list[Square](), 0, np.zeros(len(sizes), bool)
     for k in np.flatnonzero(np.diff(firsts) > 1):
         if n_misses > _PATIENCE + 4 * len(squares) or should_stop():
             break
+        if is_taken[order[firsts[k]]]:
+            continue
         if square := from_twins(residue, order[firsts[k] : firsts[k + 1]]):
             squares.append(square)
+            is_taken[square.members] = True
         n_misses += square is None
     return squares
 

@@ -10,13 +10,15 @@ from maxcut_bridge.penalties.squares import Square
 
 # Rows that differ by this part of their size differ only by the rounding of decimals.
 _ROUNDING = 1e-6
-_N_REFERENCES, _N_PAIRS = 8, 3
+_N_REFERENCES, _N_PAIRS = 8, 6
 # The part of a member's edges within a square that may be the objective's.
 _MAX_MISFIT = 0.3
 # Any graph has cliques. A penalty's is most of what the ends of one of its edges have in common.
 _MIN_KEPT = 0.4
 #: Fewer members fit almost any coefficients.
 MIN_WEIGHTED_MEMBERS = 6
+# Unequal coefficients always fit a little better than equal ones.
+_MUCH_CLOSER = 0.1
 
 Floats = NDArray[np.float64]
 
@@ -42,7 +44,7 @@ def from_twins(residue: Residue, twins: Ints) -> Square | None:
         if ratio * first[1] > 0 and (np.abs(second[2:] - ratio * first[2:]) <= _ROUNDING * np.abs(second[2:])).all():
             square = _from_row(members, first, int(first[1]) * int(first[heaviest]) // int(second[heaviest]))
             # Equal rows are common in any graph.
-            if square and (abs(ratio) != 1 or _misfit(residue, square) < 1):
+            if square and (abs(abs(ratio) - 1) > _ROUNDING or _misfit(residue, square) < 1):
                 return square
     return None
 
@@ -54,9 +56,11 @@ def _from_row(members: Ints, row: Ints, diagonal: int) -> Square | None:
     row = np.r_[diagonal, row[1:]]
     divisor = int(np.gcd.reduce(row))
     c = row // divisor if divisor**2 >= diagonal else _whole(row.astype(np.float64), 1e-3, 20_000)
-    if c is None:
+    # A light edge to an outsider would make the others' coefficients too large for any whole weight.
+    if c is None or np.abs(c, dtype=np.float64).max() * c[0] > 2 * np.abs(row).max():
         return None
-    return Square(members, c, max(_nearest_ratio(row[1:], c[0] * c[1:]), 1))
+    weight = _commonest_ratio(row[1:], c[0] * c[1:]) or _nearest_ratio(row[1:], c[0] * c[1:])
+    return Square(members, c, weight) if weight > 0 else None
 
 
 def _misfit(residue: Residue, square: Square) -> float:
@@ -81,28 +85,41 @@ def from_clique(residue: Residue, seed: int) -> Square | None:
         return None
     table, least_stake = residue.table(members, members) * np.outer(signs, signs), _MIN_KEPT * stake.sum()
     while True:
-        c, misfits = _fit(table.astype(np.float64), c)
+        c, misfits = _fit(table.astype(np.float64), c, 4)
         if misfits.max() <= _MAX_MISFIT:
             break
         kept = np.argsort(misfits)[: -min(1 + len(c) // 6, int((misfits > _MAX_MISFIT).sum()))]
         if len(kept) < 3 or stake[kept].sum() < least_stake:
             return None
         members, signs, c, stake, table = members[kept], signs[kept], c[kept], stake[kept], table[np.ix_(kept, kept)]
-    # An outsider with about equal edges to a group's members fits too, with a small coefficient.
-    is_full = (1 + _MAX_MISFIT) * c > c.max()
-    whole: Ints | None = is_full.astype(np.int64)
-    if np.count_nonzero(is_full) < max(3, 0.6 * len(c)):
-        whole = _whole(c, 0.15, 1000) if len(c) >= MIN_WEIGHTED_MEMBERS else None
-    if whole is None or whole.max() > 2**31:
-        return None
-    products = np.triu(np.outer(whole, whole), 1)
-    weight = _usual_ratio(table[products > 0], products[products > 0])
+    whole, weight = _in_whole_numbers(table, _fit(table.astype(np.float64), c, 12)[0])
     return Square(members[whole > 0], (signs * whole)[whole > 0], weight) if weight > 0 else None
 
 
-def _fit(table: Floats, c: Floats) -> tuple[Floats, Floats]:
+def _in_whole_numbers(table: Ints, c: Floats) -> tuple[Ints, int]:
+    """Coefficients, of 0 for an outsider, and a weight, which is not positive if there is no square."""
+
+    def weighed(whole: Ints) -> tuple[Ints, int]:
+        products = np.triu(np.outer(whole, whole), 1)
+        weights, products = table[products > 0], products[products > 0]
+        return whole, _commonest_ratio(weights, products) or math.floor(np.median(weights / products) + 0.5)
+
+    def error(whole: Ints, weight: int) -> float:
+        return float(np.triu(np.abs(table - float(weight) * np.outer(whole, whole)), 1).sum())
+
+    # An outsider with about equal edges to a group's members fits too, with a small coefficient.
+    group = ((1 + _MAX_MISFIT) * c > c.max()).astype(np.int64)
+    plain = weighed(group) if group.sum() >= max(3, 0.6 * len(c)) else (group, 0)
+    whole = _whole(c, 0.15, 1000) if len(c) >= MIN_WEIGHTED_MEMBERS else None
+    if whole is None or not 1 < whole.max() <= 2**31:
+        return plain
+    weighted = weighed(whole)
+    return weighted if plain[1] <= 0 or error(*weighted) < _MUCH_CLOSER * error(*plain) else plain
+
+
+def _fit(table: Floats, c: Floats, n_steps: int) -> tuple[Floats, Floats]:
     """A better positive c for table = c c', and the part of each row that it misses."""
-    for _ in range(4):
+    for _ in range(n_steps):
         others = np.maximum(c @ c - c * c, 1e-9 * (c @ c))
         c = np.maximum((c + table @ c / others) / 2, 1e-3 * c)
     errors = np.abs(table - np.outer(c, c)).sum(axis=1) - c * c
@@ -126,12 +143,10 @@ def _whole(numbers: Floats, tolerance: float, max_least: int) -> Ints | None:
     return None
 
 
-def _usual_ratio(weights: Ints, products: Ints) -> int:
-    """The ratio that leaves most edges with no rest, if that is many of them, and else the median."""
+def _commonest_ratio(weights: Ints, products: Ints) -> int:
+    """The ratio that leaves most edges with no rest, if that is many of them, and else 0."""
     ratios, counts = np.unique((weights // products)[weights % products == 0], return_counts=True)
-    if counts.max(initial=0) >= 0.3 * len(weights):
-        return int(ratios[counts.argmax()])
-    return math.floor(np.median(weights / products) + 0.5)
+    return int(ratios[counts.argmax()]) if counts.max(initial=0) >= 0.3 * len(weights) else 0
 
 
 def _nearest_ratio(weights: Ints, products: Ints) -> int:
