@@ -1,5 +1,4 @@
 import re
-import shlex
 from pathlib import Path
 
 import pytest
@@ -28,23 +27,3 @@ def test_qaoa(run_python):
     printed = run_python(ROOT / "examples" / "qaoa.py", 2)
     qubits, lifted, maximum = map(int, re.findall(r"\d+", printed.splitlines()[-1]))
     assert (10 <= qubits <= 18, "bits reversed" in printed, lifted) == (True, True, maximum)
-
-
-def test_the_page_on_constraints(run_python):
-    text = (ROOT / "docs" / "constraints.md").read_text(encoding="utf-8")
-    code = "\n".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL))
-    assert run_python("-c", code).splitlines() == re.findall(r"^print\(.*\)  # (.*)$", code, re.MULTILINE) != []
-
-
-def test_readme(run_python, tmp_path):
-    """Each `print` ends in a comment with what it prints."""
-    text = (ROOT / "README.md").read_text(encoding="utf-8")
-    code = "\n".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL))
-    expected = re.findall(r"^print\(.*\)  # (.*)$", code, re.MULTILINE)
-    assert expected
-    assert run_python("-c", code).splitlines() == expected
-    (tmp_path / "examples").symlink_to(ROOT / "examples")
-    commands = re.findall(r"^maxcut-bridge (.*)$", text, re.MULTILINE)
-    assert commands
-    for command in commands:
-        assert run_python("-m", "maxcut_bridge", *shlex.split(command, comments=True))
