@@ -32,31 +32,57 @@ def _move(vectors: Any, i: int, pull: Any, momentum: float) -> float:
     return length
 
 
+def _settle(
+    weights: Any, vectors: Any, pull: Any, stiff: Any, force: Any, momentum: float, i: int, total: Any
+) -> None:
+    """`total` is the pull on vertex i of all but its own four."""
+    if i >= len(pull):
+        return
+    for j in range(i & ~3, (i & ~3) + 4):
+        w = weights[min(i, j), max(i, j)]
+        for k in range(32):
+            total[k] += w * vectors[j, k]
+    for j in range(len(force)):
+        w = stiff[j, i]
+        for k in range(32):
+            total[k] += w * force[j, k]
+    pull[i] = _move(vectors, i, total, momentum)
+
+
 def _mix(weights: Any, vectors: Any, pull: Any, stiff: Any, force: Any, momentum: float) -> None:
-    """Row r of `stiff` is a direction with the multiplier `force[r]`, the part of that which stays, and its step."""
-    # Four sums at once hide the latency of each addition.
+    """Reads only the upper triangle of `weights`, whose diagonal is 0.
+
+    Row r of `stiff` is a direction with the multiplier `force[r]`, the part of that which stays, and its step.
+    """
+    # Four vertices at once load each vector once, and hide the latency of each addition.
     a = cython.declare(cython.float[32])
     b = cython.declare(cython.float[32])
     c = cython.declare(cython.float[32])
     d = cython.declare(cython.float[32])
     n = len(pull)
-    for i in range(n):
+    for i in range(0, n, 4):
         for k in range(32):
             a[k] = b[k] = c[k] = d[k] = 0
-        for j in range(0, n, 4):
-            wa, wb, wc, wd = weights[i, j], weights[i, j + 1], weights[i, j + 2], weights[i, j + 3]
+        for j in range(i + 4, n):
+            wa, wb, wc, wd = weights[i, j], weights[i + 1, j], weights[i + 2, j], weights[i + 3, j]
             for k in range(32):
-                a[k] += wa * vectors[j, k]
-                b[k] += wb * vectors[j + 1, k]
-                c[k] += wc * vectors[j + 2, k]
-                d[k] += wd * vectors[j + 3, k]
-        for j in range(len(force)):
-            wa = stiff[j, i]
+                x = vectors[j, k]
+                a[k] += wa * x
+                b[k] += wb * x
+                c[k] += wc * x
+                d[k] += wd * x
+        for j in range(i):
+            wa, wb, wc, wd = weights[j, i], weights[j, i + 1], weights[j, i + 2], weights[j, i + 3]
             for k in range(32):
-                a[k] += wa * force[j, k]
-        for k in range(32):
-            a[k] += b[k] + c[k] + d[k]
-        pull[i] = _move(vectors, i, a, momentum)
+                x = vectors[j, k]
+                a[k] += wa * x
+                b[k] += wb * x
+                c[k] += wc * x
+                d[k] += wd * x
+        _settle(weights, vectors, pull, stiff, force, momentum, i, a)
+        _settle(weights, vectors, pull, stiff, force, momentum, i + 1, b)
+        _settle(weights, vectors, pull, stiff, force, momentum, i + 2, c)
+        _settle(weights, vectors, pull, stiff, force, momentum, i + 3, d)
     for j in range(len(force)):
         for k in range(32):
             a[k] = 0
@@ -93,57 +119,57 @@ def mix_sparse(
                 pull[i] = _move(vectors, i, a, momentum)
 
 
-def _mirror(folded: Any, n: int) -> None:
-    for i in range(n):
-        folded[i, i] = 0
-        for j in range(i):
-            folded[i, j] = folded[j, i]
-
-
 def _spread(folded: Any, member: Any, sign: Any, r: int, size: int, amount: float) -> None:
-    """Members ascend, so this stays in the upper triangle."""
-    for a in range(size - 1):
-        x = member[r, a]
-        signed_amount = amount * sign[r, a]
-        for b in range(a + 1, size):
-            folded[x, member[r, b]] -= signed_amount * sign[r, b]
-
-
-def _violation(vectors: Any, member: Any, sign: Any, r: int, size: int) -> float:
-    total = cython.declare(cython.float[32])
-    for k in range(32):
-        total[k] = 0
+    """Members ascend, so this stays in the upper triangle. One that occurs twice touches the diagonal."""
+    # Copies, which the compiler knows that no store can change.
+    ends = cython.declare(cython.Py_ssize_t[16])
+    signs = cython.declare(cython.float[16])
     for a in range(size):
-        x = member[r, a]
-        s = sign[r, a]
-        for k in range(32):
-            total[k] += s * vectors[x, k]
-    squares = 0
-    for k in range(32):
-        squares += total[k] * total[k]
-    return 1 - squares
+        ends[a], signs[a] = member[r, a], sign[r, a]
+    for a in range(size - 1):
+        signed_amount = amount * signs[a]
+        for b in range(a + 1, size):
+            folded[ends[a], ends[b]] -= signed_amount * signs[b]
 
 
 def _ascend(
-    folded: Any,
-    vectors: Any,
-    member: Any,
-    sign: Any,
-    dual: Any,
-    first: int,
-    last: int,
-    size: int,
-    lead: float,
-    share: float,
+    folded: Any, vectors: Any, member: Any, sign: Any, dual: Any, first: Any, size: int, lead: float, least: float
 ) -> None:
-    for r in range(first, last):
-        change = dual[1, r] * _violation(vectors, member, sign, r, size)
-        ahead = max(dual[0, r] + lead * change, 0)
-        dual[0, r] = max(dual[0, r] + change, 0)
-        dual[3, r] += share * dual[0, r]
-        if ahead != dual[2, r]:
-            _spread(folded, member, sign, r, size, ahead - dual[2, r])
-            dual[2, r] = ahead
+    """In passes over 64 rows at a time, since the sum across one vector is slow and that across many is not."""
+    total = cython.declare(cython.float[32])
+    squares = cython.declare(cython.float[1024])
+    lengths = cython.declare(cython.float[64])
+    moved = cython.declare(cython.int[65])
+    zero, one = 0, 1
+    for start in range(first[size], first[size + 1], 64):
+        count = min(first[size + 1] - start, 64)
+        for r in range(count):
+            for k in range(32):
+                total[k] = 0
+            for a in range(size):
+                x = member[start + r, a]
+                s = sign[start + r, a]
+                for k in range(32):
+                    total[k] += s * vectors[x, k]
+            for k in range(16):
+                squares[16 * r + k] = total[k] * total[k] + total[k + 16] * total[k + 16]
+        for r in range(count):
+            s = 0
+            for k in range(16):
+                s += squares[16 * r + k]
+            lengths[r] = s
+        for r in range(count):
+            change = dual[1, start + r] * (one - lengths[r])
+            lengths[r] = max(dual[0, start + r] + lead * change, zero) - dual[2, start + r]
+            dual[0, start + r] = max(dual[0, start + r] + change, zero)
+        n_moved = 0
+        for r in range(count):
+            moved[n_moved] = r
+            n_moved += abs(lengths[r]) > least * dual[1, start + r]
+        for k in range(n_moved):
+            r = moved[k]
+            dual[2, start + r] += lengths[r]
+            _spread(folded, member, sign, start + r, size, lengths[r])
 
 
 def iterate(
@@ -158,36 +184,47 @@ def iterate(
     first: Any,
     dual: Any,
     lead: float,
+    least: float,
     momentum: float,
     n_iterations: int,
+    n_sweeps: int,
     n_averaged: int,
 ) -> None:
     """Move each multiplier by its inequality's violation, fold it into the weights `lead` steps further on, and mix.
 
     The rows of `dual` are the multipliers, their steps, what is folded in, and their mean over the last iterations.
-    In the end `folded` holds the weights with those means.
+    What is folded in may lag by `least` steps. In the end `folded` holds the weights with those means.
     """
-    n = len(pull)
+    n, n_rows = len(pull), first[len(first) - 1]
+    share = 1.0 / n_averaged
     with cython.nogil:
         for i in range(n):
             for j in range(n):
                 folded[i, j] = weights[i, j]
-        for r in range(first[len(first) - 1]):
+        for r in range(n_rows):
             dual[2, r] = dual[3, r] = 0
         for iteration in range(n_iterations):
-            share = 1.0 / n_averaged if iteration >= n_iterations - n_averaged else 0.0
             # Constant sizes let the compiler unroll.
-            _ascend(folded, vectors, member, sign, dual, first[3], first[4], 3, lead, share)
-            _ascend(folded, vectors, member, sign, dual, first[5], first[6], 5, lead, share)
-            _ascend(folded, vectors, member, sign, dual, first[7], first[8], 7, lead, share)
-            for size in range(9, len(first) - 1, 2):
-                _ascend(folded, vectors, member, sign, dual, first[size], first[size + 1], size, lead, share)
-            _mirror(folded, n)
-            _mix(folded, vectors, pull, stiff, force, momentum)
+            _ascend(folded, vectors, member, sign, dual, first, 3, lead, least)
+            _ascend(folded, vectors, member, sign, dual, first, 5, lead, least)
+            _ascend(folded, vectors, member, sign, dual, first, 7, lead, least)
+            _ascend(folded, vectors, member, sign, dual, first, 9, lead, least)
+            _ascend(folded, vectors, member, sign, dual, first, 11, lead, least)
+            for size in range(13, len(first) - 1, 2):
+                _ascend(folded, vectors, member, sign, dual, first, size, lead, least)
+            for r in range(n_rows if iteration >= n_iterations - n_averaged else 0):
+                dual[3, r] += share * dual[0, r]
+            for i in range(n):
+                folded[i, i] = 0
+            for _sweep in range(n_sweeps):
+                _mix(folded, vectors, pull, stiff, force, momentum)
         for size in range(3, len(first) - 1, 2):
             for r in range(first[size], first[size + 1]):
                 _spread(folded, member, sign, r, size, dual[3, r] - dual[2, r])
-        _mirror(folded, n)
+        for i in range(n):
+            folded[i, i] = 0
+            for j in range(i):
+                folded[i, j] = folded[j, i]
 
 
 def fold_exactly(matrix: Any, member: Any, sign: Any, first: Any, multiplier: Any) -> None:

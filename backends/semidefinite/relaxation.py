@@ -24,6 +24,7 @@ _MOMENTUM, _POLISHING_MOMENTUM = 0.5, 0.7
 # The multipliers' step shrinks whenever a round loses ground, and else grows slowly.
 _MIN_STEP, _FIRST_STEP, _MAX_STEP = 0.05, 0.3, 0.6
 _LEAD, _CROWD = 9, 10
+_LAG, _N_SWEEPS = 0.0, 1
 _MAX_RESCALING = 30
 _FORCE_STEP = 1.0
 
@@ -82,13 +83,14 @@ class Relaxation:
         self.n = n = len(energy.rest)
         self.split = split = Stiffness(energy)
         self.scale, width = split.scale, _padded(n)
-        self.weights, self.folded, self.products = (aligned_zeros(n, width) for _ in range(3))
+        self.weights, self.folded = aligned_zeros(width, width), aligned_zeros(width, width)
+        self.products = aligned_zeros(n, width)
         self.vectors, self.polished, self.columns = (
             aligned_zeros(width, RANK),
             aligned_zeros(width, RANK),
             aligned_zeros(RANK, width),
         )
-        self.weights[:, :n] = split.mild
+        self.weights[:n, :n] = split.mild
         np.fill_diagonal(self.weights, 0)
         self.stiff = np.empty((len(split.excess), n + 2), np.float32)
         self.stiff[:, :n], self.stiff[:, n + 1] = split.directions, _FORCE_STEP
@@ -106,7 +108,7 @@ class Relaxation:
         self.step, self.estimate = state.step, -math.inf
         if not len(multipliers):
             loops.mix(self.weights.data, self.vectors.data, *self._pulls(self.force), _MOMENTUM, 30)
-        self.strength = np.sqrt((self.weights**2).sum(axis=1))
+        self.strength = np.sqrt((self.weights[:n] ** 2).sum(axis=1))
 
     def _pulls(self, force: Floats) -> tuple[memoryview, ...]:
         return self.pull.data, self.stiff.data, force.data
@@ -132,7 +134,7 @@ class Relaxation:
         layout = self.member.data, self.sign.data, self.first.data, self.dual.data
         rows.lay_out(*layout, self.origin.data, self.strength.data, self.load_per_vertex.data, self.step, _CROWD)
         matrices = self.weights.data, self.folded.data, self.vectors.data, *self._pulls(self.force)
-        loops.iterate(*matrices, *layout, _LEAD, _MOMENTUM, _N_ITERATIONS, _N_AVERAGED)
+        loops.iterate(*matrices, *layout, _LEAD, _LAG, _MOMENTUM, _N_ITERATIONS, _N_SWEEPS, _N_AVERAGED)
         rows.multipliers()[self.origin[: rows.count]] = self.dual[0, : rows.count]
         self.polished[:], self.polished_force = self.vectors, self.force.copy()
         self.matrix = self.split.whole / self.scale
@@ -153,7 +155,7 @@ class Relaxation:
             self.folded.data, self.polished.data, *self._pulls(self.polished_force), _POLISHING_MOMENTUM, n_sweeps
         )
         vectors = self.polished[: self.n]
-        self.duals = -np.einsum("ik,ik->i", self.folded @ self.polished, vectors).astype(np.float64)
+        self.duals = -np.einsum("ik,ik->i", self.folded[: self.n] @ self.polished, vectors).astype(np.float64)
         if len(force := self.polished_force):
             misses = self.stiff[:, :-2] @ vectors
             self.duals -= np.einsum("ri,ri->i", self.stiff[:, :-2], force @ vectors.T)
