@@ -13,6 +13,8 @@ from maxcut_bridge.solving.sharing import PROOF_TOLERANCE, size_for_search
 _SETTLED = {StopReason.PROVED, StopReason.GAP_REACHED}
 # These can close a gap that is below a floating-point solver's margin.
 _EXACT_BACKENDS = ("auto", "cpsat", "tree")
+# Their bounds carry no such margin, so a gap that they leave at a time-out is one of time alone.
+_WITHOUT_MARGIN = (*_EXACT_BACKENDS, "conflicts", "sdp")
 
 
 @dataclass(frozen=True)
@@ -49,12 +51,14 @@ def judge(value: Fraction, work: Blocks, blocks: tuple[BlockResult, ...], gap: f
     reasons = {block.stop_reason for block in blocks} - _SETTLED
     causes = StopReason.TIME_LIMIT, StopReason.HEURISTIC_FINISHED
     reason = next((cause for cause in causes if cause in reasons), StopReason.PRECISION_LIMIT)
-    unsettled = (b for b, report in ledger.reports.items() if report.stop_reason not in _SETTLED)
+    has_margin = work.backend.exact and work.backend.name not in _WITHOUT_MARGIN
+    # Where squares are posed as rows, their weight is no part of the margin.
+    unsettled = (b for b, each in ledger.reports.items() if each.stop_reason not in _SETTLED and not each.n_penalties)
     warning = None
     if gauge.error > _tolerance(gauge.objective, most_size, True) or not reasons:
         warning = _too_wide(gauge.objective, "64-bit arithmetic", "")
     elif StopReason.PRECISION_LIMIT in reasons or (
-        work.backend.exact and any(map(work.tolerances.is_held_up_by_margin, unsettled))
+        has_margin and any(map(work.tolerances.is_held_up_by_margin, unsettled))
     ):
         others = [name for name in _EXACT_BACKENDS if name != work.backend.name]
         advice = f", or use the backend {', '.join(others[:-1])} or {others[-1]}"
