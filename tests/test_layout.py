@@ -13,8 +13,8 @@ LAYERS = [
     *("inputs", "cut", "kernel", "backend", "registry", "result", "solving", "qubo", "composite", "comparison"),
     *("plots", "testing"),
 ]
-# These import dimod, matplotlib and all of Pyomo, so others put them off.
-SLOW = {"maxcut_bridge.composite", "maxcut_bridge.plots", "maxcut_backends.mip.pyomo_calls"}
+# These import dimod, matplotlib, OR-Tools and all of Pyomo, so others put them off.
+SLOW = {"maxcut_bridge.composite", "maxcut_bridge.plots", "maxcut_backends.cpsat", "maxcut_backends.mip.pyomo_calls"}
 MODULES = {
     ".".join([package, *path.relative_to(ROOT / folder).with_suffix("").parts]).removesuffix(".__init__"): ast.parse(
         path.read_text(encoding="utf-8")

@@ -21,7 +21,7 @@ class ManyReads(SimulatedAnnealingSampler):
 
 @pytest.mark.filterwarnings("ignore:All bqm biases are zero")
 @pytest.mark.parametrize("check", CHECKS)
-@pytest.mark.parametrize("backend", [*GENERAL, "tree", pytest.param(ManyReads(), id="sampler")])
+@pytest.mark.parametrize("backend", [*GENERAL, "tree", "conflicts", pytest.param(ManyReads(), id="sampler")])
 def test_battery(backend, check, capfd):
     check(backend)
     assert capfd.readouterr() == ("", "")

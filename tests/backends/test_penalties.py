@@ -1,0 +1,199 @@
+"""The backends that use squares, against brute force, and with no heuristic to hide a wrong prune behind."""
+
+import math
+from concurrent.futures import ThreadPoolExecutor
+from itertools import product
+
+import numpy as np
+import pytest
+from graphs import random_graph
+from penalised import KINDS, Draft, cardinality, cut_values, groups, just_enough, knapsack, permutation, poor_task
+from solvers import CBC, GLPK, SCIP
+
+from maxcut_backends.choosing.branchers import Rows, Semidefinite
+from maxcut_backends.choosing.race import Race
+from maxcut_backends.heuristics.exchange_search import Cooling, Landscape, cool
+from maxcut_backends.semidefinite.branch_and_bound import BranchAndBound
+from maxcut_backends.semidefinite.subproblems import Explorer
+from maxcut_backends.support.constraints import Constraints
+from maxcut_bridge import Graph, solve
+from maxcut_bridge.penalties.squares import Penalties, Square
+from maxcut_bridge.registry import load_backend
+
+
+def models(make, n_seeds=1, huge=10**9):
+    """With penalties that are far too small, nearly enough, just enough and huge."""
+    for seed in range(4 * n_seeds):
+        enough = just_enough(make, seed)
+        yield make(seed).build([1, max(enough // 2, 1), enough, huge][(seed + seed // 4) % 4])
+
+
+def misguessed(graph, penalties, seed):
+    """One true square is missing, and one is made up."""
+    rng = np.random.default_rng(seed)
+    false = Square(rng.choice(graph.n_vertices, 4, replace=False), rng.choice([-1, 1, 1, 2], 4), 5)
+    return Penalties((*penalties.squares[1:], false), None if seed % 2 else penalties.anchor)
+
+
+def run_cases(backend, task):
+    # HiGHS fixes its thread count once for each calling thread.
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(load_backend(backend).cases(task).run, math.inf).result()
+
+
+@pytest.fixture
+def explored(monkeypatch):
+    """The subproblems that `sdp` explores. It finds cuts only where it has placed nearly every vertex."""
+    problems, explore = [], Explorer.explore
+    monkeypatch.setattr(Explorer, "_round", lambda *_: None)
+    monkeypatch.setattr(Explorer, "explore", lambda *given: problems.append(given[1]) or explore(*given))
+    return problems
+
+
+@pytest.mark.parametrize("make", KINDS)
+def test_the_rows_and_the_objective_add_up_to_the_cut(make):
+    for seed, (graph, known) in enumerate(models(make, 2)):
+        model = Constraints(graph, known if seed % 3 else misguessed(graph, known, seed))
+        values = cut_values(graph)
+        for index in [values.argmax(), *np.random.default_rng(seed).integers(len(values), size=40)]:
+            bits = model.bits((index >> np.arange(graph.n_vertices) & 1).astype(np.int8))
+            worth = model.constant + model.gains @ bits + model.products @ (bits[model.u] * bits[model.v])
+            worth += sum(row.slack_gain * row.slack(bits) - row.cost(row.miss(bits)) for row in model.rows)
+            assert values[index] <= graph.value(model.sides(bits)) == worth <= model.ceiling
+
+
+@pytest.mark.parametrize("backend", ["highs", "cpsat", CBC, GLPK, SCIP])
+def test_the_two_cases_end_at_the_maximum(backend):
+    load_backend(backend).prepare()
+    for make in KINDS:
+        for k, (graph, known) in enumerate(models(make, 2 if backend == "cpsat" else 1)):
+            task = poor_task(graph, known, is_nearly_best=k % 3 != 1)
+            run_cases(backend, task)
+            assert task.value == cut_values(graph).max()
+            # GLPK's tolerance is too loose for a proof where a huge penalty has to be paid.
+            assert task.settled or (backend == "pyomo:glpk" and task.bound - task.value < 1e-6 * task.ceiling)
+
+
+@pytest.mark.parametrize("make", KINDS)
+def test_sdp_ends_at_the_maximum_and_its_bound_holds_at_every_pause(make, explored):
+    for k, (graph, known) in enumerate(models(make, 2)):
+        task, best = poor_task(graph, known, is_nearly_best=k % 3 != 1), cut_values(graph).max()
+        search = BranchAndBound(task)
+        assert len(search.parts.weights) == len(known.squares)
+        while not task.settled:
+            search.run(1e-3)
+            assert task.bound >= best
+        assert task.value == best
+
+
+def test_sdp_branches_on_a_row_whose_penalty_is_only_just_enough(explored):
+    for seed in range(12):
+        graph, known = cardinality(seed, 18).build(just_enough(lambda seed: cardinality(seed, 18), seed))
+        task = poor_task(graph, known, is_nearly_best=True)
+        BranchAndBound(task).run(math.inf)
+        assert task.value == task.bound == cut_values(graph).max()
+    assert {holds for problem in explored for _, holds in problem.verdicts} == {False, True}
+
+
+@pytest.mark.parametrize("weight", [10**3, 10**9])
+def test_sdp_sees_the_objective_behind_any_penalty(weight, explored):
+    result = solve(cardinality(0, 36, 12).build(weight)[0], "sdp", kernelize=False, time_limit=60)
+    assert (result.status, result.blocks[0].n_penalties) == ("optimal", 1)
+    assert len(explored) < 100
+
+
+@pytest.mark.parametrize("heavy", [10**5, 10**9, 10**14])
+def test_sdp_does_not_enumerate_beside_a_few_heavy_edges(heavy, explored):
+    graph = random_graph(36, 0.6, 0, range(-9, 10))
+    weights, chosen = graph.weights.copy(), np.random.default_rng(0).choice(graph.n_edges, 5, replace=False)
+    weights[chosen] = heavy * np.array([1, -1, 1, 2, -3])
+    assert solve(Graph(36, graph.u, graph.v, weights), "sdp", kernelize=False, time_limit=60).status == "optimal"
+    assert len(explored) < 200
+
+
+@pytest.mark.parametrize("backend", ["highs", "cpsat", "sdp"])
+def test_a_wrong_guess_costs_no_answer(backend, explored):
+    for seed, make in enumerate([knapsack, groups, permutation] * 2):
+        graph, known = make(seed).build([3, 40][seed % 2])
+        task = poor_task(graph, misguessed(graph, known, seed), is_nearly_best=True)
+        BranchAndBound(task).run(math.inf) if backend == "sdp" else run_cases(backend, task)
+        assert task.value == task.bound == cut_values(graph).max()
+
+
+@pytest.mark.parametrize("make", KINDS)
+def test_exchanges_alone_reach_the_maximum(make):
+    for graph, known in models(make, 2):
+        model = Constraints(graph, known)
+        landscape, tempers = Landscape(model), [(0.0, 0), (0.03, 0), (0.0, 4)] * 2
+        walks = (cool(Cooling(20_000, 0.1, *temper, seed, math.inf), landscape) for seed, temper in enumerate(tempers))
+        assert cut_values(graph).max() in (graph.value(model.sides(bits)) for bits in walks)
+
+
+@pytest.mark.parametrize("make", KINDS)
+def test_the_race_of_the_branchers_ends_at_the_maximum(make):
+    """On blocks this small, `auto` itself would leave everything to the tree."""
+    for graph, known in models(make):
+        race = Race(task := poor_task(graph, known))
+        race.run((Rows, Semidefinite))
+        assert [method.name for method in race.methods] == ["cpsat", "sdp"]
+        assert task.value == task.bound == cut_values(graph).max()
+
+
+@pytest.mark.parametrize("backend", ["auto", "highs", "cpsat", "sdp", "search", CBC])
+def test_a_bare_graph_is_solved_through_the_squares_that_are_found(backend):
+    cases = product([1, 0.1, math.pi / 1e5], [knapsack, cardinality, permutation, groups])
+    for k, (factor, make) in enumerate(cases):
+        seed = k % 4
+        whole, _ = make(seed).build([300, 10**5][seed % 2])
+        graph = Graph(whole.n_vertices, whole.u, whole.v, whole.weights * factor)
+        result = solve(graph, backend, kernelize=False, time_limit=0.1 if backend == "search" else None)
+        assert whole.value(result.assignment) == pytest.approx(cut_values(whole).max(), rel=0 if factor == 1 else 1e-9)
+        assert result.status == "optimal" or backend == "search"
+        assert result.blocks[0].n_penalties or backend == "auto"
+
+
+@pytest.mark.parametrize("weight", [300, 10**7])
+def test_auto_proves_a_knapsack_too_wide_for_the_tree(weight):
+    draft = Draft(0, 60)
+    sizes, most = draft.rng.integers(1, 60, 60), np.zeros(501, np.int64)
+    draft.reward(draft.bits, 1, 100)
+    draft.require(draft.bits, 500, sizes, 500)
+    for size, (_, _, gain) in zip(sizes, draft.edges, strict=True):
+        most[size:] = np.maximum(most[size:], most[:-size] + gain)
+    graph, known = draft.build(weight)
+    result = solve(graph, kernelize=False)
+    assert (result.status, result.blocks[0].n_penalties) == ("optimal", 1)
+    rest, sides = known.rest(graph), np.asarray(result.assignment)
+    [row] = known.squares
+    assert row.coefficients @ (1 - 2 * sides[row.members]) == 0
+    assert rest.value(sides) - rest.weights.clip(None, 0).sum() == most[-1]
+
+
+@pytest.mark.parametrize("backend", ["highs", "cpsat"])
+def test_a_solver_that_stops_at_its_first_solution_gives_a_valid_bound(backend):
+    options, n_open = {"highs": {"mip_max_improving_sols": 1}, "cpsat": {"stop_after_first_solution": True}}, 0
+    for make in KINDS:
+        for graph, known in models(make):
+            task = poor_task(graph, known)
+            task.options = options[backend]
+            run_cases(backend, task)
+            assert task.bound >= cut_values(graph).max()
+            n_open += not task.settled
+    assert n_open > 0
+
+
+@pytest.mark.parametrize("weight", [4, 10**6])
+@pytest.mark.parametrize("backend", ["auto", "highs", "cpsat", "sdp"])
+def test_the_bound_holds_at_a_time_out(backend, weight):
+    graph, _ = permutation(0, 9).build(weight)
+    good = solve(graph, "search", time_limit=0.2)
+    for seconds in (0.02, 0.3):
+        assert solve(graph, backend, time_limit=seconds).upper_bound >= good.value
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("weight", [0, 10**3, 10**6, 10**10])
+@pytest.mark.parametrize("backend", ["auto", "sdp"])
+def test_a_time_out_is_not_blamed_on_precision(backend, weight):
+    result = solve(cardinality(0, 200, 60).build(weight)[0], backend, time_limit=0.5)
+    assert result.stop_reason == "time limit"

@@ -1,0 +1,39 @@
+"""The squares of a model with constraints reach the backend, with no need to look for them."""
+
+import dimod
+import numpy as np
+import pytest
+from solvers import Scripted
+
+from maxcut_bridge import Answer, solve_qubo
+
+
+def knapsacks(seed, n_apart, scale=1):
+    rng, cqm = np.random.default_rng(seed), dimod.CQM()
+    cqm.set_objective(dimod.BQM(dict(enumerate(-scale * rng.integers(10, 30, 12 * n_apart))), {}, 0, "BINARY"))
+    for items in np.arange(12 * n_apart).reshape(n_apart, 12).tolist():
+        cqm.add_constraint_from_iterable(zip(items, rng.integers(5, 12, 12), strict=True), "<=", 37)
+        cqm.add_constraint_from_iterable(((item, 1) for item in items[:9]), "==", 3)
+    return cqm
+
+
+def tasks_of(model, should_reduce, monkeypatch):
+    monkeypatch.setattr("maxcut_bridge.backend.find_penalties", lambda *_: pytest.fail("they were looked for"))
+    tasks = []
+    solve_qubo(model, Scripted(lambda task: tasks.append(task) or Answer()), should_reduce)
+    return tasks
+
+
+@pytest.mark.parametrize("scale", [1, 6, 0.25])
+@pytest.mark.parametrize(("should_reduce", "counts"), [(False, [4]), (True, [2, 2])])
+def test_the_squares_explain_every_coupling_of_their_block(should_reduce, counts, scale, monkeypatch):
+    for seed in range(3):
+        tasks = tasks_of(knapsacks(seed, 2, scale), should_reduce, monkeypatch)
+        assert [task.n_penalties for task in tasks] == counts
+        for task in tasks:
+            rest, anchor = task.penalties.rest(task.graph), task.penalties.anchor
+            assert ((rest.u == anchor) | (rest.v == anchor)).all()
+
+
+def test_the_result_counts_them():
+    assert [block.n_penalties for block in solve_qubo(knapsacks(0, 2), "cpsat").cut.blocks] == [2, 2]
