@@ -60,6 +60,9 @@ class Task:
     `graph` has integer weights, each worth `unit` in the caller's units. Every cut's value is a multiple of
     `step`. `sides` is never None: it starts as the caller's cut or a greedy one. The work is done once
     `bound - value <= tolerance`. `credit` names who first reached `value`, and who proved `bound`.
+
+    A cut worth `enough` ends the task's time. Cuts up to `floor` are of no interest: `value` and `bound` then never
+    fall below it, so `value` may be more than `sides` is worth. Only a listing sets a floor, and it runs `auto`.
     """
 
     def __init__(
@@ -71,16 +74,19 @@ class Task:
         tolerance: int = 0,
         unit: float = 1.0,
         penalties: Penalties | None = None,
+        enough: int | None = None,
+        floor: int | None = None,
     ) -> None:
         self.graph, self.tolerance, self.unit = graph, tolerance, unit
         self.seed, self.threads, self.options = settings.seed, settings.threads, settings.options
         self.executor, self.n_workers = settings.executor, settings.n_workers
         #: Picklable, for calls on the executor to poll. It covers Ctrl-C and the end of the solve.
         self.should_stop_afar = settings.should_stop_afar
-        self.sides, self.value = sides, int(graph.value(sides))
+        self.sides, self._worth, self._enough = sides, int(graph.value(sides)), enough
         #: The bound that needs no proof: the sum of the positive weights.
         self.ceiling = self.bound = int(graph.weights[graph.weights > 0].sum())
         self.step = _cut_step(graph)
+        self.value = self._worth if floor is None else max(self._worth, min(floor - floor % self.step, self.ceiling))
         self.margin = float_margin(int(np.abs(graph.weights).sum()))
         self.build_seconds = 0.0
         self.solver: str | None = None
@@ -105,6 +111,11 @@ class Task:
         """How many squares are known, without looking for any."""
         return len(self._penalties.squares) if self._penalties else 0
 
+    @property
+    def method(self) -> str | None:
+        """Who is at work."""
+        return self._credited or self.solver
+
     def time_left(self) -> float:
         """Seconds; infinite without a limit, and 0 after Ctrl-C."""
         return self._clock.left()
@@ -122,9 +133,9 @@ class Task:
         self._clock.interrupted = True
 
     def best(self) -> tuple[Sides, int, int]:
-        """`sides`, `value` and `bound` as they stood at one moment."""
+        """`sides`, its value and `bound` as they stood at one moment."""
         with self._lock:
-            return self.sides, self.value, self.bound
+            return self.sides, self._worth, self.bound
 
     def offer(self, sides: Any) -> int:
         """Keep this cut if it is no worse than the best so far, and return its value."""
@@ -137,10 +148,12 @@ class Task:
             if value > self.bound:
                 raise BackendError(f"the backend's bound {self.bound} is wrong: a cut is worth {value}")
             if value > self.value:
-                self.credit = Credit(self._credited or self.solver, self.credit.proved_by)
-            if value >= self.value:
-                self.sides, self.value = checked, value
+                self.credit = Credit(self.method, self.credit.proved_by)
+            if value >= self._worth:
+                self.sides, self._worth, self.value = checked, value, max(value, self.value)
             self.has_offered_cut = True
+        if self._enough is not None and value >= self._enough:
+            self.stop()
         return value
 
     def prove(self, bound: int | float) -> None:
@@ -149,11 +162,12 @@ class Task:
             return
         whole = self.round_bound(bound)
         with self._lock:
-            if whole < self.value:
-                raise BackendError(f"the backend's bound {bound} is wrong: a cut is worth {self.value}")
+            if whole < self._worth:
+                raise BackendError(f"the backend's bound {bound} is wrong: a cut is worth {self._worth}")
+            whole = max(whole, self.value)
             # A solver may echo the cut that it was given, but it reaches a helper's bound only by its own work.
             if whole < self.bound or (whole == self.bound and self.credit.proved_by in {None, *HELPERS}):
-                self.credit = Credit(self.credit.found_by, self._credited or self.solver)
+                self.credit = Credit(self.credit.found_by, self.method)
             self.bound = min(self.bound, whole)
             self.has_proved_bound = True
 

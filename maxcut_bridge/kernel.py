@@ -12,8 +12,10 @@ import numpy as np
 
 from maxcut_bridge.errors import InputError, unknown_name
 from maxcut_bridge.graph import Graph
+from maxcut_bridge.graph.pins import Pins
 from maxcut_bridge.graph.reads import as_reads
 from maxcut_bridge.graph.sides import LiftedCut
+from maxcut_bridge.inputs.fixed import Fixed, graph_pins
 from maxcut_bridge.inputs.graphs import as_graph
 from maxcut_bridge.io.exports import export_format, export_kernel
 from maxcut_bridge.io.kernel_file import read_kernel, save_kernel
@@ -65,6 +67,12 @@ class Kernel(KernelRecord):
         """The input label of each kernel vertex, or None for one that a form added to stand for a weight."""
         labels, kept = self.source.labels, self.reduction.vertices.tolist()
         return [labels[vertex] for vertex in kept] + [None] * (self.reduction.graph.n_vertices - len(kept))
+
+    @property
+    def fixed(self) -> dict[Hashable, int]:
+        """The sides that every lifted cut has. The equation above is about such cuts alone."""
+        pins = self.reduction.pins
+        return {self.source.labels[vertex]: side for vertex, side in pins.items()} if pins else {}
 
     @property
     def efficiency(self) -> float:
@@ -148,6 +156,7 @@ def kernelize(
     form: str = "weighted",
     *,
     weight: str | None = "weight",
+    fixed: Fixed = None,
     time_limit: float | None = None,
     progress: bool | Listener = False,
     max_expansion: int = MAX_EXPANSION,
@@ -155,22 +164,34 @@ def kernelize(
     """Shrink G by `rules`: "all", "paper" or a list of names.
 
     `form` is "weighted", "signed" (all weights +1 or -1) or "unweighted" (all 1); the last two may add up to
-    `max_expansion` vertices. Ctrl-C or `time_limit` gives a valid, partly reduced kernel.
+    `max_expansion` vertices. Ctrl-C or `time_limit` gives a valid, partly reduced kernel. `fixed` gives some
+    labels their side, 0 or 1.
     """
     clock = Clock(time_limit)
+    settings = checked_settings(rules, form, max_expansion)
+    graph = as_graph(G, weight)
+    return shrink(graph, graph_pins(graph, fixed), settings, clock, progress)
+
+
+def checked_settings(rules: str | Iterable[str], form: str, max_expansion: int) -> tuple[tuple[str, ...], str, int]:
     names = catalog.select(rules)
     if form not in FORMS:
         raise unknown_name("form", form, FORMS)
-    max_expansion = check_count("max_expansion", max_expansion, 0)
-    graph = as_graph(G, weight)
-    with reporting(progress) as listener, clock.catching_interrupt():
-        kernel = reduce_until(clock.limit, clock, listener, graph, names, form, max_expansion)
+    return names, form, check_count("max_expansion", max_expansion, 0)
+
+
+def shrink(
+    graph: Graph, pins: Pins | None, settings: tuple[tuple[str, ...], str, int], clock: Clock, progress: bool | Listener
+) -> Kernel:
+    with reporting(progress, clock.limit) as listener, clock.catching_interrupt():
+        kernel = reduce_until(clock.limit, clock, listener, graph, *settings, pins)
     if (size := kernel.reduction.graph.n_vertices) > graph.n_vertices:
         warnings.warn(
-            f"the {form} form makes the kernel larger than the input, {size:,} vertices from {graph.n_vertices:,}, "
-            "because each unit of weight becomes a path; the weighted form never adds a vertex",
+            f"the {kernel.form} form makes the kernel larger than the input, {size:,} vertices from "
+            f"{graph.n_vertices:,}, because each unit of weight becomes a path; "
+            "the weighted form never adds a vertex",
             RuntimeWarning,
-            stacklevel=2,
+            stacklevel=3,
         )
     return kernel
 
@@ -183,13 +204,14 @@ def reduce_until(
     rules: tuple[str, ...],
     form: str = "weighted",
     max_expansion: int = MAX_EXPANSION,
+    pins: Pins | None = None,
 ) -> Kernel:
     def should_stop(n_vertices: int) -> bool:
         listener(Progress(clock.elapsed(), n_vertices))
         return clock.interrupted or clock.elapsed() >= deadline
 
     began = clock.elapsed()
-    reduction, stats, complete = reduce_graph(graph, rules, form, max_expansion, should_stop)
+    reduction, stats, complete = reduce_graph(graph, rules, form, max_expansion, should_stop, pins)
     listener(Progress(clock.elapsed(), reduction.graph.n_vertices))
     seconds = clock.elapsed() - began
     return Kernel(graph, reduction, form, StatsTable(stats), seconds, complete, interrupted=clock.interrupted)

@@ -24,6 +24,7 @@ class Status(StrEnum):
 class StopReason(StrEnum):
     PROVED = "proved"
     GAP_REACHED = "gap reached"
+    TARGET_REACHED = "target reached"
     TIME_LIMIT = "time limit"
     INTERRUPTED = "interrupted"
     HEURISTIC_FINISHED = "heuristic finished"

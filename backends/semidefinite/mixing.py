@@ -32,9 +32,7 @@ def _move(vectors: Any, i: int, pull: Any, momentum: float) -> float:
     return length
 
 
-def _settle(
-    weights: Any, vectors: Any, pull: Any, stiff: Any, force: Any, momentum: float, i: int, total: Any
-) -> None:
+def _settle(weights: Any, vectors: Any, pull: Any, stiff: Any, force: Any, momentum: float, i: int, total: Any) -> None:
     """`total` is the pull on vertex i of all but its own four."""
     if i >= len(pull):
         return

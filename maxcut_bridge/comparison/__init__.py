@@ -41,6 +41,7 @@ def compare(
     executor: Executor | None = None,
     progress: bool | Callable[[Row], object] = False,
     keep_answers: bool = False,
+    target: Any = None,
 ) -> Comparison:
     """Run each backend on G, which is an instance, a list of them or {name: instance}.
 
@@ -51,6 +52,8 @@ def compare(
     repeated with the seeds from `seed` on, or with each of `seeds`. Rows are added to the file `checkpoint` as
     they finish, and those already there are not run again. Ctrl-C returns the rows so far.
     With `keep_answers`, each row has its partition or sample as `answer`.
+
+    A run stops at its instance's `target`, which is one number for all, a list or {name: number}.
     """
     limit, common = Clock(time_limit).limit, check_settings(None, threads, options)
     keywords = {"gap": 0.0 if gap is None else check_number("gap", gap), "threads": common.threads}
@@ -59,6 +62,7 @@ def compare(
     variants = list(product(inputs.chosen_modes(kernelize), inputs.chosen_seeds(seed, repeats, seeds)))
     solvers = inputs.named_backends(backends, common.options)
     instances = inputs.named_instances(G, weight, maximize)
+    targets = inputs.chosen_targets(target, list(instances))
     settings = {"time_limit": limit if math.isfinite(limit) else None, "rules": list(names), **keywords}
     journal = None if checkpoint is None else Journal(checkpoint, settings)
     if journal:
@@ -67,10 +71,11 @@ def compare(
     prints = {name: instance.fingerprint() for name, instance in instances.items() if journal}
 
     def conditions(row: Row) -> str:
-        return f"{prints[row.instance]} {sorted(solvers[row.backend][1].items())}"
+        goal = f" target {row.target}" * (row.target is not None)
+        return f"{prints[row.instance]} {sorted(solvers[row.backend][1].items())}{goal}"
 
     planned = [
-        instance.planned_row(name, backend, mode, run_seed)
+        replace(instance.planned_row(name, backend, mode, run_seed), target=targets.get(name))
         for (name, instance), backend, (mode, run_seed) in product(instances.items(), solvers, variants)
     ]
     stored = (journal.find(row, conditions(row)) for row in planned if journal)

@@ -25,6 +25,8 @@ class Summary:
 
     `solver_proved` counts the `solved` runs whose bound was the solver's own, and `solver_found` the runs that
     `reached_best` with a cut of its own. Each is None if one of those runs did not record that.
+
+    `reached_target` counts among the `runs_with_target`, and `mean_seconds_to_target` is over those.
     """
 
     backend: str
@@ -38,9 +40,13 @@ class Summary:
     mean_seconds_to_best: float | None = None
     solver_proved: int | None = None
     solver_found: int | None = None
+    runs_with_target: int = 0
+    reached_target: int = 0
+    mean_seconds_to_target: float | None = None
 
     def __repr__(self) -> str:
         facts = {name: briefly(fact) if isinstance(fact, float) else fact for name, fact in vars(self).items()}
+        facts = {name: fact for name, fact in facts.items() if self.runs_with_target or "target" not in name}
         return f"Summary({', '.join(f'{name}={fact!r}' for name, fact in facts.items())})"
 
 
@@ -50,7 +56,24 @@ def side_by_side(rows: Sequence[Row], coefficients: Mapping[str, NDArray[Any]]) 
     for row in rows:
         instances[row.instance].append(row)
     judged = {row.key: row for name, own in instances.items() for row in _against_best(own, coefficients[name])}
-    return _with_speedups([judged[row.key] for row in rows])
+    return _with_speedups([_against_target(judged[row.key], coefficients[row.instance]) for row in rows])
+
+
+def _against_target(row: Row, coefficients: NDArray[Any]) -> Row:
+    if row.target is None or row.value is None:
+        return row
+    noise = 0 if isinstance(row.value, int) else _noise(float(row.target), coefficients)
+    return replace(row, seconds_to_target=_seconds_to(row, row.target, noise))
+
+
+def _seconds_to(row: Row, goal: int | float, noise: float) -> float | None:
+    """When the run first had a value as good as this, if it ever did."""
+
+    def is_reached(value: int | float | None) -> bool:
+        return value is not None and (goal - value if row.maximize else value - goal) <= noise
+
+    times = (each.seconds for each in row.history if is_reached(standing(each)[0]))
+    return next(times, row.timings.total) if is_reached(row.value) else None
 
 
 def _with_speedups(rows: Sequence[Row]) -> list[Row]:
@@ -92,12 +115,8 @@ def _against_best(rows: list[Row], coefficients: NDArray[Any]) -> list[Row]:
 
     judged = {row.key: replace(row, best_value=best) for row in rows}
     for value, row in answered:
-        if falls_short(value):
-            gap, seconds = abs(best - value) / max(abs(best), abs(value)), None
-        else:
-            times = (each.seconds for each in row.history if not falls_short(standing(each)[0]))
-            gap, seconds = 0.0, next(times, row.timings.total)
-        judged[row.key] = replace(judged[row.key], gap_to_best=gap, seconds_to_best=seconds)
+        gap = abs(best - value) / max(abs(best), abs(value)) if falls_short(value) else 0.0
+        judged[row.key] = replace(judged[row.key], gap_to_best=gap, seconds_to_best=_seconds_to(row, best, noise))
     for row in rows:
         if row.status is Status.INFEASIBLE or (row.bound is not None and falls_short(row.bound)):
             claims = {Status.OPTIMAL: f"the optimum {row.bound}", Status.INFEASIBLE: "that no point is feasible"}
@@ -124,6 +143,7 @@ def summarise(rows: Sequence[Row], time_limit: float | None) -> list[Summary]:
 
     def summary(group: list[Row]) -> Summary:
         gaps = [row.gap_to_best for row in group if row.gap_to_best is not None]
+        to_target = [row.seconds_to_target for row in group if row.target is not None]
         return Summary(
             group[0].backend,
             group[0].kernelized,
@@ -136,6 +156,9 @@ def summarise(rows: Sequence[Row], time_limit: float | None) -> list[Summary]:
             mean_seconds_to_best=mean_time(row.seconds_to_best for row in group),
             solver_proved=_count([row.solver_proved for row in group if row.solved]),
             solver_found=_count([row.solver_found for row in group if row.gap_to_best == 0]),
+            runs_with_target=len(to_target),
+            reached_target=len(to_target) - to_target.count(None),
+            mean_seconds_to_target=mean_time(to_target) if to_target else None,
         )
 
     return list(map(summary, groups.values()))

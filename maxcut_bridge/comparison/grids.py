@@ -31,6 +31,9 @@ def runs_grid(rows: Sequence[Row], with_seeds: bool) -> Grid:
     }
     if all(row.speedup is None for row in rows):
         del columns["speed-up"]
+    if any(row.target is not None for row in rows):
+        columns["target"] = lambda row: _number(row.target)
+        columns["s to target"] = lambda row: _seconds(row.seconds_to_target)
     return [list(columns), *([cell(row) for cell in columns.values()] for row in rows)]
 
 
@@ -45,6 +48,9 @@ def summary_grid(summary: Sequence[Summary]) -> Grid:
         "mean gap": lambda each: percent(each.mean_gap_to_best),
         "mean s to best": lambda each: _seconds(each.mean_seconds_to_best),
     }
+    if any(each.runs_with_target for each in summary):
+        columns["at target"] = lambda each: f"{each.reached_target} of {each.runs_with_target}"
+        columns["mean s to target"] = lambda each: _seconds(each.mean_seconds_to_target)
     return [list(columns), *([cell(each) for cell in columns.values()] for each in summary)]
 
 
@@ -89,4 +95,5 @@ def _status(row: Row) -> str:
         return "CONFLICT" if row.conflict else "error"
     if row.status is Status.UNKNOWN:
         return "unknown"
-    return str(row.stop_reason if row.stop_reason in ("time limit", "gap reached", "precision limit") else row.status)
+    telling = "time limit", "gap reached", "target reached", "precision limit"
+    return str(row.stop_reason if row.stop_reason in telling else row.status)

@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from maxcut_bridge.comparison.instance import Instance
-from maxcut_bridge.errors import BackendError, InputError
+from maxcut_bridge.errors import BackendError, InputError, unknown_name
+from maxcut_bridge.graph.rounding import nearest
 from maxcut_bridge.inputs.models import is_model
 from maxcut_bridge.io.text import compression
 from maxcut_bridge.registry import load_backend
-from maxcut_bridge.runtime.clock import check_count
+from maxcut_bridge.runtime.clock import check_count, check_finite
 
 
 def named_instances(instances: Any, weight: str | None, maximize: bool | None) -> dict[str, Instance]:
@@ -87,6 +88,21 @@ def named_backends(backends: Any, options: Mapping[str, Any]) -> dict[str, tuple
         with suppress(BackendError):
             load_backend(backend).check_options(own)
     return named
+
+
+def chosen_targets(target: Any, names: Sequence[str]) -> dict[str, int | float]:
+    """`target` is one number for all instances, a list with one for each, or {name: number}. None is no target."""
+    if not isinstance(target, Mapping):
+        is_list = isinstance(target, list | tuple) or getattr(target, "ndim", 0) > 0
+        listed = list(target) if is_list else [target] * len(names)
+        if len(listed) != len(names):
+            raise InputError(f"there are {len(names)} instances and {len(listed)} targets; give one for each")
+        target = dict(zip(names, listed, strict=True))
+    for name in map(str, target):
+        if name not in names:
+            raise unknown_name("instance", name, names)
+    given = {str(name): check_finite("target", each) for name, each in target.items() if each is not None}
+    return {name: nearest(each, True) for name, each in given.items()}
 
 
 def chosen_seeds(seed: int | None, repeats: int, seeds: Iterable[int] | None) -> list[int]:

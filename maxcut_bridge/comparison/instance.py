@@ -29,11 +29,19 @@ from maxcut_bridge.qubo.solving import prepared
 
 @dataclass(frozen=True)
 class Instance:
-    """Of a `model`, `graph` is the graph that stands for it. `kernel` is the graph's, if one is at hand."""
+    """Of a `model`, `graph` is the graph that stands for it. `kernel` is the graph's, if one is at hand.
+
+    `pinned` is the kernel that the caller gave, if that has fixed variables: they hold for runs without a kernel too.
+    """
 
     graph: Graph
     model: Qubo | Compiled | None = None
     kernel: Kernel | None = None
+    pinned: Kernel | None = None
+
+    def __post_init__(self) -> None:
+        if self.kernel and self.kernel.reduction.pins:
+            object.__setattr__(self, "pinned", self.kernel)
 
     @classmethod
     def of(cls, name: str, source: Any, weight: str | None, maximize: bool | None) -> "Instance":
@@ -70,6 +78,8 @@ class Instance:
         elif model:
             facts = f"{model.n_variables} {model.vartype} {model.maximize} {model.offset} {model.biases.dtype.kind}"
             arrays = model.rows, model.columns, model.biases
+        if self.pinned and (pins := self.pinned.reduction.pins):
+            facts += f" {pins.items()}"
         digest = hashlib.sha256(facts.encode())
         for array in arrays:
             digest.update(array.astype(array.dtype.newbyteorder("<")).tobytes())

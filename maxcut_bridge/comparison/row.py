@@ -19,6 +19,8 @@ class Row:
     `best_value` is the best that any run found on the instance. `seconds_to_best` is when this run first had it,
     and None if it never did.
 
+    `seconds_to_target` is the same for the instance's `target`, if it was given one.
+
     A model's row has a `vartype`, and its `value` is the energy. The two bounds enclose the optimum.
     A run that found no feasible point has no value.
 
@@ -60,6 +62,8 @@ class Row:
     n_blocks: int | None = None
     bits: str | None = None
     answer: dict[Hashable, int] | None = field(default=None, compare=False)
+    target: int | float | None = None
+    seconds_to_target: float | None = None
 
     @property
     def key(self) -> tuple[str, str, bool, int]:
@@ -71,8 +75,9 @@ class Row:
 
     @property
     def solved(self) -> bool:
-        """Whether the run reached a proof, or the gap asked for."""
-        return not self.error and self.stop_reason in (StopReason.PROVED, StopReason.GAP_REACHED)
+        """Whether the run reached a proof, or the gap or the target asked for."""
+        goals = StopReason.PROVED, StopReason.GAP_REACHED, StopReason.TARGET_REACHED
+        return not self.error and self.stop_reason in goals
 
     @property
     def solver_found(self) -> bool | None:

@@ -83,8 +83,12 @@ class Run:
         )
 
     def _solve(self, time_limit: float) -> Result | QuboResult:
-        graph, model, kernel = self.instance.graph, self.instance.model, self.instance.kernel
-        keywords: dict[str, Any] = self.keywords | {"time_limit": time_limit, "seed": self.row.seed}
+        graph, model, kernel = self.instance.graph, self.instance.model, self.instance.kernel or self.instance.pinned
+        keywords: dict[str, Any] = self.keywords | {
+            "time_limit": time_limit,
+            "seed": self.row.seed,
+            "target": self.row.target,
+        }
         if model:
             return solve_model(model, kernel, self.backend, self.row.kernelized, **keywords)
         return solve(kernel or graph, self.backend, self.row.kernelized, **keywords)

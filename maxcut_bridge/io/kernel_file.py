@@ -17,6 +17,7 @@ import numpy as np
 from maxcut_bridge.compiling.compiled import Compiled
 from maxcut_bridge.errors import InputError, MaxCutError, one_line
 from maxcut_bridge.graph import Graph
+from maxcut_bridge.graph.pins import Pins
 from maxcut_bridge.graph.weights import Scale
 from maxcut_bridge.io.compiled_file import from_record, to_record
 from maxcut_bridge.quadratic import Qubo
@@ -29,8 +30,8 @@ FORMAT = "maxcut-bridge kernel"
 GRAPH_VERSION = 1
 QUBO_VERSION = 2
 COMPILED_VERSION = 3
-# The entry of the header that each version adds.
-_ADDED = {GRAPH_VERSION: "format", QUBO_VERSION: "model", COMPILED_VERSION: "compiled"}
+# The version that adds each entry of the header.
+_ADDED = {"format": GRAPH_VERSION, "model": QUBO_VERSION, "compiled": COMPILED_VERSION, "fixed": COMPILED_VERSION}
 # Members are stored, not compressed. This allows for an archive that someone has zipped again.
 _MAX_INFLATION = 2**30
 _DIGESTED = ("form", "input_vertices", "integer_weights", "kernel_vertices", "offset", "scale", "rounding_error")
@@ -42,7 +43,7 @@ def save_kernel(kernel: KernelRecord, path: str | os.PathLike[str], model: Qubo 
     source, reduction = kernel.source, kernel.reduction
     header: dict[str, Any] = {
         "format": FORMAT,
-        "version": GRAPH_VERSION if model is None else QUBO_VERSION if isinstance(model, Qubo) else COMPILED_VERSION,
+        "version": GRAPH_VERSION,
         "form": kernel.form,
         "complete": kernel.complete,
         "interrupted": kernel.interrupted,
@@ -84,6 +85,9 @@ def save_kernel(kernel: KernelRecord, path: str | os.PathLike[str], model: Qubo 
             "labels": _stored_labels(model.labels),
         }
         arrays |= {"model_rows": model.rows, "model_columns": model.columns, "model_biases": model.biases}
+    if reduction.pins:
+        header["fixed"] = reduction.pins.items()
+    header["version"] = max(version for entry, version in _ADDED.items() if entry in header)
     arrays = {name: np.ascontiguousarray(arrays[name], kind) for name, kind in _array_types(header).items()}
     header["digest"] = _digest(header, arrays)
     with replacing(path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
@@ -105,7 +109,7 @@ def read_kernel(path: str | os.PathLike[str]) -> tuple[KernelRecord, Qubo | Comp
                 require(size <= os.fstat(file.fileno()).st_size + _MAX_INFLATION, "it unpacks to far too much")
                 header = json.loads(archive.read("header.json"))
                 require(header["format"] == FORMAT, "it holds something else")
-                if any(header["version"] == version and entry in header for version, entry in _ADDED.items()):
+                if any(header["version"] == version and entry in header for entry, version in _ADDED.items()):
                     return _read(archive, header)
         # Damage surfaces from zipfile, json and NumPy as nearly any exception.
         except Exception as error:
@@ -115,7 +119,7 @@ def read_kernel(path: str | os.PathLike[str]) -> tuple[KernelRecord, Qubo | Comp
             ) from None
     raise InputError(
         f"{path} has format version {header['version']!r}, and this release reads version {GRAPH_VERSION} for graphs, "
-        f"{QUBO_VERSION} for QUBOs and {COMPILED_VERSION} for other models; upgrade maxcut-bridge"
+        f"{QUBO_VERSION} for QUBOs and {COMPILED_VERSION} for other models and fixed variables; upgrade maxcut-bridge"
     )
 
 
@@ -138,6 +142,8 @@ def _digest(header: dict[str, Any], arrays: dict[str, Any]) -> str:
     facts = [header[key] for key in _DIGESTED]
     if "model" in header:
         facts += [header["model"][key] for key in _DIGESTED_OF_MODEL]
+    if "fixed" in header:
+        facts.append(header["fixed"])
     digest = hashlib.sha256(json.dumps(facts).encode())
     for name in sorted(arrays):
         digest.update(hashlib.sha256(arrays[name]).digest())
@@ -154,7 +160,9 @@ def _read(archive: zipfile.ZipFile, header: dict[str, Any]) -> tuple[KernelRecor
     scale = Scale(Fraction(*header["scale"]), float(header["rounding_error"]))
     kernel = KernelRecord(
         source,
-        Reduction(graph, header["offset"], scale, arrays["kernel_origins"], *steps),
+        Reduction(
+            graph, header["offset"], scale, arrays["kernel_origins"], *steps, Pins.of(dict(header.get("fixed", ())))
+        ),
         header["form"],
         StatsTable({name: RuleStats(**stats) for name, stats in header["stats"].items()}),
         float(header["seconds"]),
@@ -162,7 +170,7 @@ def _read(archive: zipfile.ZipFile, header: dict[str, Any]) -> tuple[KernelRecor
         interrupted=bool(header["interrupted"]),
     )
     check_structure(kernel)
-    if header.keys() & {"digest", "model", "compiled"}:
+    if header.keys() & {"digest", "model", "compiled", "fixed"}:
         require(header["digest"] == _digest(header, stored), "its parts disagree: one was changed after it was saved")
     else:
         check_by_lifting(kernel)

@@ -45,6 +45,9 @@ class PenalisedEnergy(Energy):
         others = (objective.lowest + strength for strength, enough in pairs if enough is None or strength < enough)
         return self._most(min([objective.highest + 1, *others])) - 2 * self.error
 
+    def vouching_for(self, worth: Fraction) -> Fraction:
+        return max(worth, self._sure_above + self.per_cut / 4)
+
     def annotate(self, moment: Progress, value: Fraction, bound: Fraction) -> Progress:
         """A moment has an energy only once a feasible point is sure to have it."""
         self.is_refuted |= bound < self._most(self.compiled.objective.highest)
@@ -59,7 +62,7 @@ def solve_compiled(
 ) -> tuple[QuboResult, str | None]:
     """The answer, and a warning to go with it."""
     objective, model = PenalisedEnergy(compiled), compiled.model
-    with reporting(request.progress) as listener:
+    with reporting(request.progress, clock.limit) as listener:
         result, verdict = _run_until_refuted(objective, kernel, start, request, clock, listener)
         if verdict.reason is StopReason.GAP_REACHED and compiled.fines(result.assignment) and not objective.is_refuted:
             # A gap to a point that breaks a row says nothing.
@@ -68,7 +71,7 @@ def solve_compiled(
         sides = _best_at_hand(compiled, result.assignment, start)
         values = compiled.values(sides)
         violated, value = model.violated(values), model.sign * model.exact_energy(values)
-        status, reason = _standing(objective, verdict, None if violated else value)
+        status, reason = _standing(objective, verdict, None if violated else value, request.target)
         lower, upper = objective.interval(value, verdict.bound)
         if violated:
             worst = -model.sign * math.inf
@@ -119,13 +122,18 @@ def _best_at_hand(compiled: Compiled, found: Sides, start: Sides | None) -> Side
     return max(mended, key=compiled.rank)
 
 
-def _standing(objective: PenalisedEnergy, verdict: Verdict, value: Fraction | None) -> tuple[Status, StopReason]:
+def _standing(
+    objective: PenalisedEnergy, verdict: Verdict, value: Fraction | None, target: Fraction | None
+) -> tuple[Status, StopReason]:
     """`value` is that of a feasible point, if there is one."""
     if value is None and objective.is_refuted:
         return Status.INFEASIBLE, StopReason.PROVED
     is_as_judged = value is not None and value >= verdict.value
     if value == verdict.bound or (is_as_judged and verdict.reason is StopReason.PROVED):
         return Status.OPTIMAL, StopReason.PROVED
+    is_cut_off = verdict.reason is StopReason.INTERRUPTED
+    if value is not None and target is not None and value >= objective.goal(target) and not is_cut_off:
+        return Status.FEASIBLE, StopReason.TARGET_REACHED
     is_void = not is_as_judged and verdict.reason in (StopReason.PROVED, StopReason.GAP_REACHED)
     reason = StopReason.PRECISION_LIMIT if is_void else verdict.reason
     return Status.UNKNOWN if value is None else Status.FEASIBLE, reason

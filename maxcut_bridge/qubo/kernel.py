@@ -18,12 +18,13 @@ from maxcut_bridge.graph import Graph
 from maxcut_bridge.graph.reads import as_reads
 from maxcut_bridge.graph.rounding import nearest
 from maxcut_bridge.graph.sides import Sides
+from maxcut_bridge.inputs.fixed import Fixed, restricted, together
 from maxcut_bridge.inputs.models import as_qubo
 from maxcut_bridge.io import exports
 from maxcut_bridge.io.kernel_file import read_kernel, save_kernel
 from maxcut_bridge.io.samples import read_samples
 from maxcut_bridge.io.text.source import Source, naming
-from maxcut_bridge.kernel import Kernel, PauliTerm, kernelize
+from maxcut_bridge.kernel import Kernel, PauliTerm, checked_settings, shrink
 from maxcut_bridge.model import Model
 from maxcut_bridge.quadratic import Qubo
 from maxcut_bridge.qubo.kernel_folding import Folding
@@ -84,6 +85,16 @@ class QuboKernel:
     def encoded(self) -> Qubo | Compiled:
         """The model over two-valued variables, with no constraints."""
         return self.compiled or cast(Qubo, self.model)
+
+    @property
+    def fixed(self) -> dict[Hashable, int]:
+        """The values that every lifted sample has. Of a `Model`, these are the variables whose bounds are equal."""
+        model, pins = self.model, self.kernel.reduction.pins
+        if isinstance(model, Model):
+            return {
+                label: low for label, (low, high, _) in zip(model.labels, model.domains, strict=True) if low == high
+            }
+        return {model.labels[i]: side or -model.is_spin for i, side in pins.items()[:-1]} if pins else {}
 
     @property
     def keeps_optimum(self) -> bool:
@@ -267,6 +278,7 @@ def kernelize_qubo(
     *,
     maximize: bool | None = None,
     penalty: Penalty = None,
+    fixed: Fixed = None,
     time_limit: float | None = None,
     progress: bool | Listener = False,
     max_expansion: int = MAX_EXPANSION,
@@ -278,9 +290,12 @@ def kernelize_qubo(
     """
     clock = Clock(time_limit)
     check_penalty(penalty)
-    stated = as_qubo(model, maximize)
+    settings = checked_settings(rules, form, max_expansion)
+    stated, pins = restricted(as_qubo(model, maximize), all_fixed(model, fixed))
     encoded = compile_for_annealers(stated, penalty) if isinstance(stated, Model) else stated
-    kernel = kernelize(
-        encoded.graph(), rules, form, time_limit=clock.left(), progress=progress, max_expansion=max_expansion
-    )
-    return QuboKernel.of(encoded, kernel)
+    return QuboKernel.of(encoded, shrink(encoded.graph(), pins, settings, clock, progress))
+
+
+def all_fixed(source: Any, fixed: Fixed) -> dict[Hashable, Any]:
+    """`fixed`, with what the source has fixed if it is a kernel."""
+    return together(source.fixed if isinstance(source, Kernel | QuboKernel) else {}, fixed)

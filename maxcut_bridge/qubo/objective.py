@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from maxcut_bridge.graph import Graph
+from maxcut_bridge.graph.pins import Pins
 from maxcut_bridge.graph.rounding import at_least, at_most, exact_sum, nearest
 from maxcut_bridge.graph.sides import Sides
 from maxcut_bridge.graph.weights import Scale
@@ -22,14 +23,18 @@ class Energy(Objective):
 
     noun = "coefficients"
 
-    def __init__(self, model: Qubo | Model, form: CutForm) -> None:
-        super().__init__(form.graph)
-        self.model, self.coefficients = model, model.coefficients
+    def __init__(self, model: Qubo | Model, form: CutForm, pins: Pins | None = None) -> None:
+        super().__init__(form.graph, pins)
+        self.model, self.coefficients, self.sign = model, model.coefficients, model.sign
         self.constant, self.per_cut, self.error = model.sign * form.base, form.per_cut, form.error
         self.cut_unit, self.step = form.unit, form.step
 
     def energy(self, value: Fraction) -> int | float:
         return nearest(self.model.sign * value, self.model.is_integer)
+
+    def noise(self, near: Fraction) -> Fraction:
+        own = super().noise(near)
+        return own if isinstance(self.model.offset, int) else max(own, abs(near) / 2**52)
 
     def interval(self, value: Fraction, bound: Fraction) -> tuple[int | float, int | float]:
         """The lower and the upper bound on the optimal energy."""
@@ -58,8 +63,8 @@ class Energy(Objective):
 class PlainEnergy(Energy):
     """Of a QUBO, in which every sample is feasible."""
 
-    def __init__(self, qubo: Qubo) -> None:
-        super().__init__(qubo, qubo.cut_form)
+    def __init__(self, qubo: Qubo, pins: Pins | None = None) -> None:
+        super().__init__(qubo, qubo.cut_form, pins)
         self.qubo = qubo
 
     def worth(self, sides: Sides) -> Fraction:

@@ -51,6 +51,8 @@ def check_structure(kernel: KernelRecord) -> None:
         "its vertices are not the input's",
     )
     require(trail.is_well_formed(reduction.trail_vertices, reduction.trail_numbers, n), "its lifting data is not valid")
+    if pins := reduction.pins:
+        require(0 <= pins.vertices[0] <= pins.root < n and set(pins.sides) <= {0, 1}, "what it has fixed is not valid")
     if kernel.form == "weighted":
         require(len(origins) == graph.n_vertices, "its vertices are not the input's")
     else:

@@ -9,8 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from maxcut_bridge.graph import Graph
+from maxcut_bridge.graph.pins import Pins
 from maxcut_bridge.graph.weights import Scale, to_fixed_point
 from maxcut_bridge.reduce import catalog, forms
+from maxcut_bridge.reduce.pinning import chained, pinned
 from maxcut_bridge.reduce.records import Reduction, RuleStats
 from maxcut_bridge.reduce.scheduler import Scheduler
 from maxcut_bridge.reduce.terms import Terms
@@ -23,7 +25,12 @@ _ROUNDS_ALLOWANCE = 4
 
 
 def reduce_graph(
-    graph: Graph, rules: tuple[str, ...], form: str, max_expansion: int, should_stop: Callable[[int], bool]
+    graph: Graph,
+    rules: tuple[str, ...],
+    form: str,
+    max_expansion: int,
+    should_stop: Callable[[int], bool],
+    pins: Pins | None = None,
 ) -> tuple[Reduction, dict[str, RuleStats], bool]:
     """The reduction, what each rule did, and whether it ran to its end.
 
@@ -36,9 +43,14 @@ def reduce_graph(
         weights, scale = forms.whole_weights(graph, form), Scale(Fraction(1))
     stats = dict.fromkeys(rules, RuleStats())
     if should_stop(graph.n_vertices):
-        reduction, finished = Reduction.identity(graph, weights, scale), False
+        reduction, finished = pinned(graph, weights, scale, pins), False
+    elif pins:
+        start = pinned(graph, weights, scale, pins)
+        terms = Terms.of(graph, start.graph.weights, scale, form)
+        reduction, finished = _run(start.graph, start.graph.weights, scale, terms, stats, should_stop)
+        reduction = chained(start, reduction)
     else:
-        reduction, finished = _run(graph, weights, scale, form, stats, should_stop)
+        reduction, finished = _run(graph, weights, scale, Terms.of(graph, weights, scale, form), stats, should_stop)
     if form != "weighted":
         expanded, surplus = forms.expand(reduction.graph, form, max_expansion)
         reduction = replace(reduction, graph=expanded, offset=reduction.offset - surplus)
@@ -49,12 +61,12 @@ def _run(
     graph: Graph,
     weights: NDArray[np.int64],
     scale: Scale,
-    form: str,
+    terms: Terms,
     stats: dict[str, RuleStats],
     should_stop: Callable[[int], bool],
 ) -> tuple[Reduction, bool]:
     """Reduce in rounds, each of which starts afresh from the kernel of the one before."""
-    steps, terms = catalog.tiers(tuple(stats)), Terms.of(graph, weights, scale, form)
+    steps, form = catalog.tiers(tuple(stats)), terms.form
     kernel, amounts, vertices = graph, weights, np.arange(graph.n_vertices, dtype=np.int32)
     offset = 0
     trails: list[tuple[NDArray[np.int32], NDArray[np.int64]]] = []

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from maxcut_bridge.graph import Graph
+from maxcut_bridge.graph.pins import Pins
 from maxcut_bridge.graph.weights import Scale
 from maxcut_bridge.reduce import trail
 
@@ -51,6 +52,7 @@ class Reduction:
     """A kernel in the engine's integers: maxcut(input) * scale.factor == maxcut(graph) + offset.
 
     `vertices` holds the input number of each kernel vertex; those that a form added come after and have none.
+    With `pins`, the input's cuts are only those that respect them.
     """
 
     graph: Graph
@@ -59,6 +61,7 @@ class Reduction:
     vertices: NDArray[np.int32]
     trail_vertices: NDArray[np.int32]
     trail_numbers: NDArray[np.int64]
+    pins: Pins | None = None
 
     @classmethod
     def identity(cls, graph: Graph, weights: NDArray[np.int64], scale: Scale) -> "Reduction":
@@ -70,7 +73,7 @@ class Reduction:
         lifted = np.zeros(n_input_vertices, np.int8)
         lifted[self.vertices] = sides[: len(self.vertices)]
         trail.replay(self.trail_vertices.data, self.trail_numbers.data, lifted.data)
-        return lifted
+        return self.pins.oriented(lifted) if self.pins else lifted
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -88,6 +88,21 @@ def contractions(vertices: NDArray[np.int32], numbers: NDArray[np.int64], n: int
     return root, sign
 
 
+def merges(merged: NDArray[np.int32], into: int, opposes: NDArray[np.bool_]) -> tuple[Any, Any]:
+    """The trail that contracts each of these vertices into one other."""
+    pull = np.where(opposes, 1, -1)
+    vertices = np.tile(np.array([PLACE, into, into, into], np.int32), len(merged))
+    return vertices, np.c_[merged, pull, pull, -pull].astype(np.int64).ravel()
+
+
+def renumbered(vertices: NDArray[np.int32], numbers: NDArray[np.int64], origin: NDArray[np.int32]) -> tuple[Any, Any]:
+    """The same trail, with each vertex v called `origin[v]`."""
+    is_entry, is_place = vertices >= 0, vertices == PLACE
+    vertices, numbers = vertices.copy(), numbers.copy()
+    vertices[is_entry], numbers[is_place] = origin[vertices[is_entry]], origin[numbers[is_place]]
+    return vertices, numbers
+
+
 def replay(vertex: Any, number: Any, side: Any) -> None:
     """Complete `side`, which holds the sides of the kernel's vertices, to a cut of the input."""
     end = len(vertex)

@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from fractions import Fraction
 from numbers import Integral, Real
 from types import FrameType
 
@@ -18,13 +19,19 @@ class Clock:
     def __init__(self, time_limit: float | None) -> None:
         self.limit = math.inf if time_limit is None else check_number("time_limit", time_limit)
         self.interrupted = False
+        #: The work has what it came for, and ends as at Ctrl-C.
+        self.is_done = False
         self._began = time.perf_counter()
 
     def elapsed(self) -> float:
         return time.perf_counter() - self._began
 
+    @property
+    def is_called_off(self) -> bool:
+        return self.interrupted or self.is_done
+
     def left(self) -> float:
-        return 0.0 if self.interrupted else max(0.0, self.limit - self.elapsed())
+        return 0.0 if self.is_called_off else max(0.0, self.limit - self.elapsed())
 
     @contextmanager
     def catching_interrupt(self) -> Iterator[None]:
@@ -52,6 +59,12 @@ def check_number(name: str, value: object) -> float:
     if isinstance(value, bool) or not isinstance(value, Real) or not float(value) >= 0:
         raise InputError(f"{name} must be a number from 0, not {value!r}")
     return float(value)
+
+
+def check_finite(name: str, value: object) -> Fraction:
+    if isinstance(value, bool) or not isinstance(value, Real) or not -math.inf < float(value) < math.inf:
+        raise InputError(f"{name} must be a finite number, not {value!r}")
+    return Fraction(int(value) if isinstance(value, Integral) else float(value))
 
 
 def check_count(name: str, value: object, least: int) -> int:

@@ -4,7 +4,7 @@ import math
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import count
 from typing import TYPE_CHECKING
 
@@ -31,6 +31,7 @@ class Progress:
 
     Of a QUBO they describe its graph, and `energy` and `energy_bound` the model. `found_by` and `proved_by` made
     the latest improvement of each. Under constraints, `energy` is None until a feasible point is sure.
+    `method` is the one at work, which a listener is told and a history does not keep.
     """
 
     seconds: float
@@ -42,6 +43,7 @@ class Progress:
     is_proved: bool = False
     found_by: str | None = None
     proved_by: str | None = None
+    method: str | None = field(default=None, compare=False, repr=False)
 
     @property
     def gap(self) -> float | None:
@@ -55,22 +57,29 @@ class Progress:
         return None if self.energy is None else relative_gap(*sorted((self.energy, self.energy_bound)))
 
     def __str__(self) -> str:
+        return self.line()
+
+    def line(self, time_limit: float = math.inf) -> str:
+        limit = f" of {time_limit:g}" * (time_limit < math.inf)
+        return f"{self.seconds:.1f}{limit} s  {self._state()}{f'  running {self.method}' * bool(self.method)}"
+
+    def _state(self) -> str:
         if self.value is None or self.upper_bound is None:
-            return f"{self.seconds:.1f} s  reducing: {self.n_vertices:,} vertices left"
+            return f"reducing: {self.n_vertices:,} vertices left"
         if self.energy_bound is None:
             state = f"cut {self.value:.12g}  bound {self.upper_bound:.12g}"
         elif self.energy is None:
-            return f"{self.seconds:.1f} s  no feasible point yet  bound {self.energy_bound:.12g}"
+            return f"no feasible point yet  bound {self.energy_bound:.12g}"
         else:
             state = f"energy {self.energy:.12g}  bound {self.energy_bound:.12g}"
-        return f"{self.seconds:.1f} s  {state}  gap {self.gap:.2%}"
+        return f"{state}  gap {self.gap:.2%}"
 
 
 Listener = Callable[[Progress], object]
 
 
 @contextmanager
-def reporting(progress: bool | Listener | None) -> Iterator[Listener]:
+def reporting(progress: bool | Listener | None, time_limit: float = math.inf) -> Iterator[Listener]:
     """The listener that a `progress` argument asks for. True writes to stderr."""
     if callable(progress):
         yield progress
@@ -82,10 +91,10 @@ def reporting(progress: bool | Listener | None) -> Iterator[Listener]:
         from rich.live import Live
 
         with Live(console=console, transient=True, redirect_stdout=False, redirect_stderr=False) as live:
-            yield lambda moment: live.update(str(moment))
+            yield lambda moment: live.update(moment.line(time_limit))
     else:
         log = _Log()
-        yield lambda moment: log.add(moment.seconds, moment)
+        yield lambda moment: log.add(moment.seconds, moment.line(time_limit))
         log.flush()
 
 

@@ -6,6 +6,7 @@ from concurrent.futures import Executor
 from typing import Any
 
 from maxcut_bridge.graph.sides import as_sides
+from maxcut_bridge.inputs.fixed import Fixed, check_agreement, graph_pins, together
 from maxcut_bridge.inputs.graphs import as_graph
 from maxcut_bridge.kernel import Kernel
 from maxcut_bridge.result import Result
@@ -33,12 +34,16 @@ def solve(
     progress: bool | Listener = False,
     executor: Executor | None = None,
     rules: str | Iterable[str] = "all",
+    fixed: Fixed = None,
+    target: float | None = None,
 ) -> Result:
     """Find a maximum cut of G, which is a graph in any accepted form, or a `Kernel` of one.
 
     The call ends at a proof, at the relative `gap`, after `time_limit` seconds or at Ctrl-C, always with a
     valid cut, no worse than `initial`, and a valid bound. `options` go to the backend. `executor` shares the
     work among its workers. `seed` defaults to 0 and `threads` to 1.
+
+    `fixed` gives some labels their side, 0 or 1. A cut worth `target` ends the call too.
     """
     clock = Clock(time_limit)
     request = Request.checked(
@@ -51,10 +56,17 @@ def solve(
         progress=progress,
         executor=executor,
         rules=rules,
+        target=target,
     )
     graph, kernel = (G.source, G) if isinstance(G, Kernel) else (as_graph(G, weight), None)
     start = None if initial is None else as_sides(graph, initial)
-    result, verdict = run(Objective(graph), kernel, start, request, clock)
+    fixed = together(kernel.fixed if kernel else {}, fixed)
+    pins = graph_pins(graph, fixed)
+    if kernel and fixed != kernel.fixed:
+        kernel = None
+    if pins and start is not None:
+        check_agreement(fixed, graph.labels, start)
+    result, verdict = run(Objective(graph, pins), kernel, start, request, clock)
     if verdict.warning:
         warnings.warn(verdict.warning, RuntimeWarning, stacklevel=2)
     return result

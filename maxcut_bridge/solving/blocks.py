@@ -9,15 +9,16 @@ from maxcut_bridge.backend import Backend, Settings
 from maxcut_bridge.penalties.carrying import Carried
 from maxcut_bridge.result import StopReason
 from maxcut_bridge.runtime.clock import Clock
-from maxcut_bridge.runtime.credit import Credit
 from maxcut_bridge.solving.history import History
-from maxcut_bridge.solving.job import Job, Outcome
+from maxcut_bridge.solving.job import Glimpse, Job, Outcome
 from maxcut_bridge.solving.ledger import Ledger
 from maxcut_bridge.solving.sharing import Tolerances
 
 
 @dataclass(frozen=True)
 class Blocks:
+    """The work ends once the ledger's value is `enough`, or its bound is down to `floor`."""
+
     backend: Backend
     settings: Settings
     ledger: Ledger
@@ -25,11 +26,14 @@ class Blocks:
     history: History
     clock: Clock
     penalties: Carried | None = None
+    enough: int | None = None
+    floor: int | None = None
 
     def job(self, b: int, share: float) -> tuple[Job, int]:
         """The job, and the divisor of its weights."""
         graph, divisor = self.ledger.parts.block(b)
         gauge = self.history.gauge
+        others_value, others_bound = self.ledger.totals_with(b, 0, 0)
         job = Job(
             self.backend,
             self.settings,
@@ -41,17 +45,28 @@ class Blocks:
             share,
             self.clock,
             self.penalties.within(self.ledger.parts.vertices(b), divisor) if self.penalties else None,
+            None if self.enough is None else -((others_value - self.enough) // divisor),
+            None if self.floor is None else (self.floor - others_bound) // divisor,
         )
         return job, divisor
 
-    def announce(self) -> None:
-        self.history.announce(self.ledger.value, self.ledger.bound, self.ledger.latest)
+    def announce(self, method: str | None = None) -> None:
+        self._check_goals(self.ledger.value, self.ledger.bound)
+        self.history.announce(self.ledger.value, self.ledger.bound, self.ledger.latest, method)
 
-    def watch(self, b: int, divisor: int, value: int, bound: int, credit: Credit) -> None:
-        self.history.announce(*self.ledger.totals_with(b, value * divisor, bound * divisor), credit)
+    def watch(self, b: int, divisor: int, glimpse: Glimpse) -> None:
+        value, bound = self.ledger.totals_with(b, glimpse.value * divisor, glimpse.bound * divisor)
+        self._check_goals(value, bound)
+        self.history.announce(value, bound, glimpse.credit, glimpse.method)
+
+    def _check_goals(self, value: int, bound: int) -> None:
+        if (self.enough is not None and value >= self.enough) or (self.floor is not None and bound <= self.floor):
+            # Jobs on threads have a clock of their own.
+            self.clock.is_done = self.history.clock.is_done = True
 
     def record(self, b: int, divisor: int, outcome: Outcome) -> None:
         self.ledger.book(b, divisor, outcome)
+        self._check_goals(self.ledger.value, self.ledger.bound)
         unmet = StopReason.HEURISTIC_FINISHED
         if outcome.out_of_time:
             unmet = self.cut_short()
@@ -74,4 +89,6 @@ class Blocks:
         return np.array(again, np.int64)
 
     def cut_short(self) -> StopReason:
+        if self.clock.is_done:
+            return StopReason.TARGET_REACHED
         return StopReason.INTERRUPTED if self.clock.interrupted else StopReason.TIME_LIMIT

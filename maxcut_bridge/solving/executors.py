@@ -11,10 +11,9 @@ from functools import partial
 from maxcut_bridge.errors import BackendError, MaxCutError, one_line
 from maxcut_bridge.isolation import Worker
 from maxcut_bridge.runtime.clock import Clock
-from maxcut_bridge.runtime.credit import Credit
 from maxcut_bridge.solving.blocks import Blocks
 from maxcut_bridge.solving.boards import Board, FolderBoard, Pace, dask_client
-from maxcut_bridge.solving.job import GRACE_SECONDS, POLL_SECONDS, Job, Outcome
+from maxcut_bridge.solving.job import GRACE_SECONDS, POLL_SECONDS, Glimpse, Job, Outcome
 
 _QUEUED_PER_WORKER = 16
 
@@ -70,7 +69,7 @@ class Away:
         self.blocks = blocks
         self.loss: BaseException | None = None
         self._pending: dict[Future[Outcome], _Errand] = {}
-        self._progress: dict[int, tuple[int, int, Credit]] = {}
+        self._progress: dict[int, Glimpse] = {}
         self._posts: dict[int, Outcome] = {}
         self._crews: list[_Crew] = []
         self._foreign: _Crew | None = None
@@ -94,7 +93,7 @@ class Away:
     def finish(self) -> None:
         while self._pending and self.blocks.clock.left() > 0:
             self._collect()
-        if self.blocks.clock.interrupted:
+        if self.blocks.clock.is_called_off:
             self._call_off()
         patience = Clock(2 * GRACE_SECONDS)
         while self._pending and patience.left() > 0:
@@ -140,8 +139,8 @@ class Away:
             future.set_exception(error)
         self._pending[future] = _Errand(crew, b, share, divisor)
 
-    def _note(self, b: int, value: int, bound: int, credit: Credit) -> None:
-        self._progress[b] = value, bound, credit
+    def _note(self, b: int, glimpse: Glimpse) -> None:
+        self._progress[b] = glimpse
 
     def _collect(self) -> None:
         wait(self._pending, POLL_SECONDS, FIRST_COMPLETED)
@@ -158,9 +157,9 @@ class Away:
                 self._posts.pop(errand.b, None)
                 self.blocks.record(errand.b, errand.divisor, future.result())
         if watched := [errand for errand in self._pending.values() if errand.b in self._progress]:
-            self.blocks.watch(watched[-1].b, watched[-1].divisor, *self._progress[watched[-1].b])
+            self.blocks.watch(watched[-1].b, watched[-1].divisor, self._progress[watched[-1].b])
         else:
-            self.blocks.announce()
+            self.blocks.announce(self.blocks.backend.name if self._pending else None)
 
     def _read_boards(self) -> None:
         divisors, name = {errand.b: errand.divisor for errand in self._pending.values()}, self.blocks.backend.name
@@ -180,7 +179,7 @@ class Away:
         if isinstance(failure, KeyboardInterrupt):
             clock.interrupted = True
         self._record_last_post(errand)
-        if clock.interrupted:
+        if clock.is_called_off:
             return
         if isinstance(failure, MaxCutError | Warning):
             raise failure

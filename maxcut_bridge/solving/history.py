@@ -19,7 +19,7 @@ class History:
         self._amounts: tuple[int, int] | None = None
         self.credit = Credit()
 
-    def announce(self, value: int, bound: int, credit: Credit) -> None:
+    def announce(self, value: int, bound: int, credit: Credit, method: str | None) -> None:
         if self._amounts != (value, bound):
             was = self._amounts or (None, None)
             news = (name if now != old else None for name, now, old in zip(credit, (value, bound), was, strict=True))
@@ -31,9 +31,9 @@ class History:
             moment = objective.annotate(moment, gauge.least(value), gauge.most(bound))
             if not self.moments or replace(self.moments[-1], seconds=moment.seconds) != moment:
                 self.moments.append(moment)
-                self.listener(moment)
+                self.listener(replace(moment, method=method))
                 return
-        self.listener(replace(self.moments[-1], seconds=self.clock.elapsed()))
+        self.listener(replace(self.moments[-1], seconds=self.clock.elapsed(), method=method))
 
     def credited(self, moment: Progress) -> Progress:
         return replace(moment, found_by=self.credit.found_by, proved_by=self.credit.proved_by)

@@ -9,7 +9,7 @@ import warnings
 from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from maxcut_bridge.backend import Answer, Backend, Settings, Task
 from maxcut_bridge.errors import BackendError, MaxCutError, one_line
@@ -40,6 +40,15 @@ class Notices:
             except Warning:
                 # A filter has made it an error, which here would break the executor's own thread.
                 warnings.showwarning(message, category, __file__, 0)
+
+
+class Glimpse(NamedTuple):
+    """A job while it runs."""
+
+    value: int
+    bound: int
+    credit: Credit
+    method: str | None
 
 
 @dataclass(frozen=True)
@@ -75,12 +84,14 @@ class Job:
     share: float
     clock: Clock
     penalties: Penalties | None = None
+    enough: int | None = None
+    floor: int | None = None
     caller: int = field(default_factory=os.getpid)
     board: Board | None = None
     b: int = 0
 
-    def run(self, watch: Callable[[int, int, Credit], None] | None = None) -> Outcome:
-        """`watch` is called with the value, the bound and the credit so far, from the calling thread."""
+    def run(self, watch: Callable[[Glimpse], None] | None = None) -> Outcome:
+        """`watch` is called from the calling thread."""
         if os.getpid() == self.caller:
             outcome, messages = self._run(watch)
             for message in messages:
@@ -94,10 +105,11 @@ class Job:
         raised += [(message, RuntimeWarning) for message in messages]
         return replace(outcome, notices=Notices(self.caller, tuple(raised)))
 
-    def _run(self, watch: Callable[[int, int, Credit], None] | None) -> tuple[Outcome, list[str]]:
+    def _run(self, watch: Callable[[Glimpse], None] | None) -> tuple[Outcome, list[str]]:
         began = time.perf_counter()
         seconds = max(0.0, self.deadline - time.time()) * self.share
-        task = Task(self.graph, self.sides, self.settings, seconds, self.tolerance, self.unit, self.penalties)
+        terms = self.tolerance, self.unit, self.penalties, self.enough, self.floor
+        task = Task(self.graph, self.sides, self.settings, seconds, *terms)
         task.solver = self.backend.name
         correspondent = Correspondent(self.board, self.b, task) if self.board else None
         replies: list[Answer | BaseException] = []
@@ -109,10 +121,10 @@ class Job:
         )
         try:
             thread.start()
-            while thread.is_alive() and task.time_left() > 0 and not self.clock.interrupted:
+            while thread.is_alive() and task.time_left() > 0 and not self.clock.is_called_off:
                 thread.join(min(POLL_SECONDS, task.time_left()))
                 if watch:
-                    watch(task.value, task.bound, task.credit)
+                    watch(Glimpse(*task.best()[1:], task.credit, task.method))
                 if correspondent:
                     correspondent.visit()
             out_of_time = thread.is_alive() or task.time_left() <= 0
@@ -124,7 +136,7 @@ class Job:
             raise answer
         if isinstance(answer, BaseException):
             raise BackendError(f"backend {self.backend.name!r} failed: {one_line(answer)}") from answer
-        was_stopped = self.clock.interrupted or time.perf_counter() - began < seconds
+        was_stopped = self.clock.is_called_off or time.perf_counter() - began < seconds
         if not (replies or task.has_offered_cut or task.settled or was_stopped):
             task.warn(f"{self.backend.name} did not answer in time, so its answer is lost; raise time_limit")
         has_proved_bound = task.has_proved_bound

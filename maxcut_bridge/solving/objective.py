@@ -1,15 +1,18 @@
 """What the caller maximises, and what the engine's integers prove about it. Nothing here rounds."""
 
+import math
 from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
 from maxcut_bridge.graph import Graph
+from maxcut_bridge.graph.pins import Pins
 from maxcut_bridge.graph.rounding import exact_sum, scaling_error
 from maxcut_bridge.graph.sides import Sides
 from maxcut_bridge.graph.weights import Scale
 from maxcut_bridge.penalties.squares import Penalties
+from maxcut_bridge.result import DECIMAL_TOLERANCE
 from maxcut_bridge.runtime.progress import Progress
 
 
@@ -18,13 +21,15 @@ class Objective:
 
     `coefficients` are the caller's own numbers. Cuts are shown times `cut_unit`. Where the weights are integers,
     every cut is a multiple of `step`. `penalties` are those of `graph`, if they are known and need not be looked for.
+    Only cuts that respect the `pins` count.
     """
 
     noun = "weights"
+    sign = 1
     penalties: Penalties | None = None
 
-    def __init__(self, graph: Graph) -> None:
-        self.graph, self.coefficients = graph, graph.weights
+    def __init__(self, graph: Graph, pins: Pins | None = None) -> None:
+        self.graph, self.coefficients, self.pins = graph, graph.weights, pins
         self.constant = self.error = Fraction(0)
         self.per_cut = self.cut_unit = Fraction(1)
         self.step = 1
@@ -57,6 +62,21 @@ class Objective:
         sizes = np.abs(self.coefficients[self.coefficients != 0])
         return (sizes.min().item(), sizes.max().item()) if sizes.size else (0, 0)
 
+    def goal(self, target: Fraction) -> Fraction:
+        """The least worth that counts as reaching the caller's target. With decimals, 0.1 + 0.7 reaches 0.8."""
+        return self.sign * target - self.noise(target)
+
+    def noise(self, near: Fraction) -> Fraction:
+        """How far apart two values of about this size may be, and tie. A large penalty never widens it."""
+        if self.is_integer:
+            return Fraction(0)
+        size = max(abs(near), Fraction(self.extremes[0]))
+        return min((self.span + abs(near)) / 2**50, size * Fraction(DECIMAL_TOLERANCE))
+
+    def vouching_for(self, worth: Fraction) -> Fraction:
+        """What a cut must be worth to stand for an answer that is worth this much."""
+        return worth
+
     def annotate(self, moment: Progress, value: Fraction, bound: Fraction) -> Progress:
         """The moment, with the objective's value and bound if they are not the cut's."""
         return moment
@@ -72,7 +92,8 @@ class Gauge:
         self.per_amount = objective.per_cut / scale.factor
 
     def least_cut(self, amount: int) -> Fraction:
-        return max(amount / self.factor - self.cut_error, Fraction(0))
+        least = amount / self.factor - self.cut_error
+        return least if self.objective.pins else max(least, Fraction(0))
 
     def most_cut(self, amount: int) -> Fraction:
         if self.objective.graph.is_integer:
@@ -82,6 +103,14 @@ class Gauge:
     def least(self, amount: int) -> Fraction:
         """What a cut of this amount is sure to be worth."""
         return self.objective.constant + amount * self.per_amount - self.error
+
+    def enough_for(self, worth: Fraction) -> int:
+        """The least amount that is sure to be worth this much."""
+        return math.ceil((worth - self.objective.constant + self.error) / self.per_amount)
+
+    def floor_for(self, worth: Fraction) -> int:
+        """The greatest amount that is sure to be worth no more than this."""
+        return math.floor((worth - self.objective.constant - self.error) / self.per_amount)
 
     def most(self, amount: int) -> Fraction:
         """What no cut is worth more than, if none has a larger amount."""

@@ -7,7 +7,7 @@ from maxcut_bridge.graph.sides import Sides
 from maxcut_bridge.graph.weights import to_fixed_point
 from maxcut_bridge.kernel import Kernel, reduce_until
 from maxcut_bridge.penalties.carrying import Carried
-from maxcut_bridge.reduce.records import Reduction
+from maxcut_bridge.reduce.pinning import pinned
 from maxcut_bridge.result import Result, StopReason, Timings
 from maxcut_bridge.runtime.clock import Clock
 from maxcut_bridge.runtime.compiled import warn_once_if_interpreted
@@ -23,26 +23,37 @@ from maxcut_bridge.solving.verdict import Verdict, best_of, interrupted, judge
 
 # The part of a time limit that the reduction may take.
 REDUCTION_SHARE = 0.75
+# A larger block may take long to prove.
+_QUICK_VERTICES = 50
 
 
 def run(
     objective: Objective, ready: Kernel | None, start: Sides | None, request: Request, clock: Clock
 ) -> tuple[Result, Verdict]:
-    """`ready` is a kernel of the objective's graph, and `start` a cut of that graph."""
+    """`ready` is a kernel of the objective's graph, and `start` a cut of that graph. Both respect its pins."""
     warn_once_if_interpreted()
-    graph, solver = objective.graph, request.backend
-    with reporting(request.progress) as listener, clock.catching_interrupt():
+    graph, pins, solver = objective.graph, objective.pins, request.backend
+    with reporting(request.progress, clock.limit) as listener, clock.catching_interrupt():
         kernel, reducing = ready if request.kernelize else None, 0.0
         if request.kernelize and kernel is None:
-            kernel = reduce_until(REDUCTION_SHARE * clock.limit, clock, listener, graph, request.rules)
+            kernel = reduce_until(REDUCTION_SHARE * clock.limit, clock, listener, graph, request.rules, pins=pins)
             reducing = kernel.seconds
         search_began = clock.elapsed()
-        reduction = kernel.reduction if kernel else Reduction.identity(graph, *to_fixed_point(graph.weights, False))
+        reduction = kernel.reduction if kernel else pinned(graph, *to_fixed_point(graph.weights, False), pins)
         split = kernel is not None and clock.left() > 0 and not solver.all_blocks_at_once
         ledger, gauge = Ledger(reduction, split, start), Gauge(objective, reduction.scale)
+        enough = floor = None
+        if request.target is not None:
+            enough = gauge.enough_for(objective.vouching_for(objective.goal(request.target)))
+            # The target may need better cuts in all blocks, so none must wait for another's proof.
+            if np.count_nonzero(ledger.parts.n_vertices > _QUICK_VERTICES) > 1:
+                ledger = Ledger(reduction, False, start)
+        if request.floor is not None:
+            floor = gauge.floor_for(request.floor)
         history = History(gauge, reduction.graph.n_vertices, clock, listener)
         known = Carried(objective.penalties, reduction, graph.n_vertices) if objective.penalties else None
-        work = Blocks(solver, request.settings, ledger, Tolerances(ledger, gauge, request.gap), history, clock, known)
+        tolerances = Tolerances(ledger, gauge, request.gap)
+        work = Blocks(solver, request.settings, ledger, tolerances, history, clock, known, enough, floor)
         work.announce()
         jobs_began = clock.elapsed()
         _search(work, request)
@@ -52,7 +63,9 @@ def run(
             raise _short_lift(ready is not None)
         sides, value = best_of(objective, sides, value, start)
         blocks = ledger.block_results(work.cut_short())
-        verdict = judge(value, work, blocks, request.gap)
+        verdict = judge(value, work, blocks, request)
+        # The caller may go on to another solve with this clock.
+        clock.is_done = False
         cut, bound = history.cut_value(graph.exact_value(sides)), history.cut_bound(ledger.bound)
         is_proved = verdict.reason is StopReason.PROVED
         ended = Progress(clock.elapsed(), reduction.graph.n_vertices, cut, bound, is_proved=is_proved)

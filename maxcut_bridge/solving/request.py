@@ -3,16 +3,20 @@
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 from maxcut_bridge.backend import Backend, Settings
 from maxcut_bridge.errors import InputError, unknown_name
 from maxcut_bridge.reduce import catalog
 from maxcut_bridge.registry import load_backend
-from maxcut_bridge.runtime.clock import check_count, check_number
+from maxcut_bridge.runtime.clock import check_count, check_finite, check_number
 from maxcut_bridge.runtime.progress import Listener
 
-_KEYWORDS = ("time_limit", "gap", "seed", "threads", "initial", "options", "progress", "executor", "rules", "maximize")
+_KEYWORDS = (
+    *("time_limit", "gap", "seed", "threads", "initial", "options", "progress", "executor", "rules", "maximize"),
+    *("fixed", "target"),
+)
 _WHERE_OPTIONS_GO = "a backend's own settings go in options={...}"
 
 
@@ -22,6 +26,8 @@ class UnknownKeywordError(InputError, TypeError):
 
 @dataclass(frozen=True)
 class Request:
+    """`target` is in the caller's sense. Answers worth `floor` or less are of no interest to a listing."""
+
     backend: Backend
     settings: Settings
     kernelize: bool
@@ -29,6 +35,8 @@ class Request:
     gap: float
     progress: bool | Listener
     executor: Executor | None
+    target: Fraction | None = None
+    floor: Fraction | None = None
 
     @classmethod
     def checked(
@@ -43,12 +51,14 @@ class Request:
         progress: bool | Listener = False,
         executor: Executor | None = None,
         rules: str | Iterable[str] = "all",
+        target: float | None = None,
         **unknown: object,
     ) -> "Request":
         for name in unknown:
             alike = [keyword for keyword in _KEYWORDS if keyword[0] == name[:1]]
             raise UnknownKeywordError(*unknown_name("keyword", name, alike, _WHERE_OPTIONS_GO).args)
         gap = 0.0 if gap is None else check_number("gap", gap)
+        goal = None if target is None else check_finite("target", target)
         settings = check_settings(seed, threads, options)
         names = catalog.select(rules)
         if kernelize not in (True, False):
@@ -56,7 +66,7 @@ class Request:
         check_executor(executor)
         solver = load_backend(backend)
         solver.check_options(settings.options)
-        return cls(solver, settings, kernelize, names, gap, progress, executor)
+        return cls(solver, settings, kernelize, names, gap, progress, executor, goal)
 
 
 def check_executor(executor: object) -> None:

@@ -8,6 +8,7 @@ from maxcut_bridge.graph.sides import Sides
 from maxcut_bridge.result import BlockResult, StopReason
 from maxcut_bridge.solving.blocks import Blocks
 from maxcut_bridge.solving.objective import Objective
+from maxcut_bridge.solving.request import Request
 from maxcut_bridge.solving.sharing import PROOF_TOLERANCE, size_for_search
 
 _SETTLED = {StopReason.PROVED, StopReason.GAP_REACHED}
@@ -30,13 +31,13 @@ class Verdict:
 def best_of(objective: Objective, lifted: Sides, value: Fraction, start: Sides | None) -> tuple[Sides, Fraction]:
     """The lifted cut, which is worth `value`, unless the empty cut or the caller's is better."""
     best = lifted, value
-    for other in [0 * lifted] if start is None else [0 * lifted, start]:
+    for other in [0 * lifted] * (objective.pins is None) + ([] if start is None else [start]):
         if (worth := objective.worth(other)) > best[1]:
             best = other, worth
     return best
 
 
-def judge(value: Fraction, work: Blocks, blocks: tuple[BlockResult, ...], gap: float) -> Verdict:
+def judge(value: Fraction, work: Blocks, blocks: tuple[BlockResult, ...], request: Request) -> Verdict:
     gauge, ledger = work.history.gauge, work.ledger
     bound = gauge.most(ledger.bound)
     if value > bound:
@@ -46,7 +47,10 @@ def judge(value: Fraction, work: Blocks, blocks: tuple[BlockResult, ...], gap: f
         return Verdict(value, bound, StopReason.PROVED)
     if work.clock.interrupted:
         return Verdict(value, bound, StopReason.INTERRUPTED)
-    if (bound - value) / most_size <= gap:
+    goal = None if request.target is None else gauge.objective.vouching_for(gauge.objective.goal(request.target))
+    if work.clock.is_done or (goal is not None and value >= goal):
+        return Verdict(value, bound, StopReason.TARGET_REACHED)
+    if (bound - value) / most_size <= request.gap:
         return Verdict(value, bound, StopReason.GAP_REACHED)
     reasons = {block.stop_reason for block in blocks} - _SETTLED
     causes = StopReason.TIME_LIMIT, StopReason.HEURISTIC_FINISHED
