@@ -1,12 +1,16 @@
 """Dynamic programming over a tree decomposition, in exact integers."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any
 
+from maxcut_backends.elimination.listing import bytes_of_all_tables, list_cuts
 from maxcut_backends.elimination.orders import find_plan
 from maxcut_backends.elimination.passes import MAX_BYTES, follow_plan
+from maxcut_backends.elimination.plan import SECONDS_PER_BYTE
+from maxcut_backends.elimination.steps import Steps, StoppedError
 from maxcut_backends.support.options import require_count
-from maxcut_bridge import Answer, Backend, LimitError, Task
+from maxcut_bridge import Answer, Backend, Graph, LimitError, Task
 
 # The estimate is rough, so a plan that misses the limit by less is tried.
 _LEEWAY_SECONDS = 0.5
@@ -42,3 +46,13 @@ class TreeBackend(Backend):
             )
         follow_plan(task, plan, max_bytes)
         return Answer()
+
+    def list_cuts(
+        self, graph: Graph, count: int, floor: int, reach: int, max_bytes: int, should_stop: Callable[[], bool]
+    ) -> tuple[Any, int] | None:
+        """For `best_cuts`. None if all the tables together would pass `max_bytes`, or if told to stop."""
+        plan = find_plan(graph, 0, max_bytes, should_stop, effort=max_bytes * SECONDS_PER_BYTE)
+        if plan and bytes_of_all_tables(plan) <= max_bytes:
+            with suppress(StoppedError):
+                return list_cuts(plan, Steps(plan.cell, should_stop, None, 1), count, floor, reach)
+        return None

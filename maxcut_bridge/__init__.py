@@ -12,6 +12,8 @@ from maxcut_bridge.io import read_graph
 from maxcut_bridge.io.models import read_qubo
 from maxcut_bridge.isolation import Worker
 from maxcut_bridge.kernel import Kernel, kernelize
+from maxcut_bridge.listing import best_cuts, best_samples
+from maxcut_bridge.listing.result import Listing
 from maxcut_bridge.model import Model
 from maxcut_bridge.quadratic import Qubo
 from maxcut_bridge.qubo import QuboKernel, QuboResult, kernelize_qubo, load_kernel, solve_qubo
@@ -22,6 +24,7 @@ from maxcut_bridge.solving import solve
 
 if TYPE_CHECKING:
     from maxcut_bridge.composite import KernelizeComposite
+    from maxcut_bridge.sampler import MaxCutSampler
 
 __version__ = "0.3.0"
 __all__ = [
@@ -37,7 +40,9 @@ __all__ = [
     "Kernel",
     "KernelizeComposite",
     "LimitError",
+    "Listing",
     "MaxCutError",
+    "MaxCutSampler",
     "Model",
     "Qubo",
     "QuboKernel",
@@ -48,6 +53,8 @@ __all__ = [
     "Task",
     "Worker",
     "available_backends",
+    "best_cuts",
+    "best_samples",
     "compare",
     "cut_value",
     "kernelize",
@@ -61,9 +68,10 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    """The composite subclasses dimod's, so it loads on first use."""
-    if name != "KernelizeComposite":
+    """These subclass dimod's classes, so they load on first use."""
+    if name not in ("KernelizeComposite", "MaxCutSampler"):
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     from maxcut_bridge.composite import KernelizeComposite
+    from maxcut_bridge.sampler import MaxCutSampler
 
-    return KernelizeComposite
+    return KernelizeComposite if name == "KernelizeComposite" else MaxCutSampler

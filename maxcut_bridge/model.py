@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from maxcut_bridge.errors import InputError
-from maxcut_bridge.graph.rounding import nearest
+from maxcut_bridge.graph.rounding import as_numerators, nearest
 from maxcut_bridge.graph.sides import samples_in
 
 USE_A_MIP_SOLVER = "use a MIP solver such as HiGHS or SCIP"
@@ -81,14 +81,11 @@ class Model:
 
     @cached_property
     def whole_coefficients(self) -> tuple[list[int], int]:
-        """The exact coefficients as numerators over one denominator."""
-        ratios = [number.as_integer_ratio() for number in self.coefficients.tolist()]
-        # A double's denominator is a power of two.
-        common = max((denominator for _, denominator in ratios), default=1)
-        return [numerator * (common // denominator) for numerator, denominator in ratios], common
+        return as_numerators(self.coefficients)
 
     @cached_property
-    def _by_degree(self) -> list[tuple[NDArray[np.int64], NDArray[Any]]]:
+    def terms_by_degree(self) -> list[tuple[NDArray[np.int64], NDArray[Any]]]:
+        """For each degree, a row of factors for each term, and the numerators of `whole_coefficients`."""
         terms = defaultdict(list)
         for i, factors in enumerate(self.factors):
             terms[len(factors)].append(i)
@@ -97,7 +94,7 @@ class Model:
 
     def exact_energy(self, values: NDArray[Any]) -> Fraction:
         total, largest = 0, int(np.abs(values).max(initial=0))
-        for factors, numerators in self._by_degree:
+        for factors, numerators in self.terms_by_degree:
             products = values.astype(np.int64 if largest ** factors.shape[1] < 2**63 else object)[factors].prod(axis=1)
             total += (numerators[products != 0] * products[products != 0].astype(object)).sum()
         return Fraction(self.offset) + Fraction(total, self.whole_coefficients[1])

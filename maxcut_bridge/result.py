@@ -29,6 +29,8 @@ class StopReason(StrEnum):
     INTERRUPTED = "interrupted"
     HEURISTIC_FINISHED = "heuristic finished"
     PRECISION_LIMIT = "precision limit"
+    # Only for a listing: it has more answers than it may hold.
+    COUNT_LIMIT = "count limit"
 
 
 @dataclass(frozen=True, repr=False)

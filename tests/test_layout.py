@@ -10,11 +10,17 @@ ROOT = Path(__file__).resolve().parents[1]
 # A layer imports only from itself and from those before it.
 LAYERS = [
     *("errors", "runtime", "isolation", "graph", "reduce", "penalties", "quadratic", "model", "compiling", "io"),
-    *("inputs", "cut", "kernel", "backend", "registry", "result", "solving", "qubo", "composite", "comparison"),
-    *("plots", "testing"),
+    *("inputs", "cut", "kernel", "backend", "registry", "result", "solving", "qubo", "listing", "composite", "sampler"),
+    *("comparison", "plots", "testing"),
 ]
 # These import dimod, matplotlib, OR-Tools and all of Pyomo, so others put them off.
-SLOW = {"maxcut_bridge.composite", "maxcut_bridge.plots", "maxcut_backends.cpsat", "maxcut_backends.mip.pyomo_calls"}
+SLOW = {
+    "maxcut_bridge.composite",
+    "maxcut_bridge.sampler",
+    "maxcut_bridge.plots",
+    "maxcut_backends.cpsat",
+    "maxcut_backends.mip.pyomo_calls",
+}
 MODULES = {
     ".".join([package, *path.relative_to(ROOT / folder).with_suffix("").parts]).removesuffix(".__init__"): ast.parse(
         path.read_text(encoding="utf-8")

@@ -33,6 +33,16 @@ def exact_sum(values: NDArray[Any]) -> Fraction:
     return total
 
 
+def as_numerators(values: NDArray[Any]) -> tuple[list[int], int]:
+    """The exact values as numerators over one denominator."""
+    if values.dtype.kind == "i":
+        return values.tolist(), 1
+    ratios = [number.as_integer_ratio() for number in values.tolist()]
+    # A double's denominator is a power of two.
+    common = max((denominator for _, denominator in ratios), default=1)
+    return [numerator * (common // denominator) for numerator, denominator in ratios], common
+
+
 def nearest(exact: Fraction, prefer_int: bool = False) -> int | float:
     return int(exact) if prefer_int and exact.denominator == 1 else float(exact)
 

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from maxcut_bridge.graph import Graph
 from maxcut_bridge.graph.pins import Pins
+from maxcut_bridge.graph.sides import Sides
 from maxcut_bridge.graph.weights import Scale
 from maxcut_bridge.reduce import trail
 from maxcut_bridge.reduce.records import Reduction
@@ -26,6 +27,17 @@ def pinned(graph: Graph, weights: NDArray[np.int64], scale: Scale, pins: Pins | 
     steps = trail.merges(merged, pins.root, opposes[merged])
     kept = np.flatnonzero(is_kept).astype(np.int32)
     return Reduction(left, int(weights[switched].sum()), scale, kept, *steps, pins)
+
+
+def unpinned(reduction: Reduction, cuts: Sides) -> Sides:
+    """`lift` for a reduction that `pinned` made, of a cut in each row."""
+    if not (pins := reduction.pins):
+        return cuts
+    lifted = np.empty((len(cuts), len(reduction.vertices) + len(pins.vertices) - 1), np.int8)
+    lifted[:, reduction.vertices] = cuts
+    lifted = pins.oriented(lifted)
+    lifted[:, pins.vertices] = pins.sides
+    return lifted
 
 
 def chained(first: Reduction, second: Reduction) -> Reduction:

@@ -16,6 +16,11 @@ from maxcut_bridge.result import DECIMAL_TOLERANCE
 from maxcut_bridge.runtime.progress import Progress
 
 
+def decimal_noise(near: Fraction, span: Fraction, smallest: Fraction) -> Fraction:
+    """How far apart two sums of decimals of about this size may be, and tie. A large penalty never widens it."""
+    return min((span + abs(near)) / 2**50, max(abs(near), smallest) * Fraction(DECIMAL_TOLERANCE))
+
+
 class Objective:
     """`constant + per_cut * cut` of `graph`, within `error`. Here that is the cut itself.
 
@@ -67,11 +72,7 @@ class Objective:
         return self.sign * target - self.noise(target)
 
     def noise(self, near: Fraction) -> Fraction:
-        """How far apart two values of about this size may be, and tie. A large penalty never widens it."""
-        if self.is_integer:
-            return Fraction(0)
-        size = max(abs(near), Fraction(self.extremes[0]))
-        return min((self.span + abs(near)) / 2**50, size * Fraction(DECIMAL_TOLERANCE))
+        return Fraction(0) if self.is_integer else decimal_noise(near, self.span, Fraction(self.extremes[0]))
 
     def vouching_for(self, worth: Fraction) -> Fraction:
         """What a cut must be worth to stand for an answer that is worth this much."""
