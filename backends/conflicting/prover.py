@@ -14,7 +14,8 @@ MAX_VERTICES = 4096
 # Any smaller block is quick to search, whatever its weights.
 _ANY_VERTICES = 24
 _MIN_CONFLICTED, _MAX_HELPING = 0.5, 0.25
-_STEPS_PER_CALL = 2_000_000
+# A call takes twice as many nodes as the last if that was quicker than this, since their cost varies widely.
+_CALL_SECONDS = 0.005
 _PROBED_VERTICES = 30_000
 _SECONDS_PER_VERTEX = 3e-9
 
@@ -41,7 +42,7 @@ class ConflictSearch:
             for order in self._orders(choice)
         )
         self.order, self.descent = min(tries, key=lambda each: each[1].bound)
-        self.bound = task.ceiling
+        self.bound, self._nodes_per_call = task.ceiling, 1
 
     def _orders(self, choice: Choice) -> Iterator[Ints]:
         """Those with the most conflicts last; and by the block's squares, whose members make the best groups."""
@@ -79,9 +80,9 @@ class ConflictSearch:
     def run(self, seconds: float) -> None:
         """Search for this long. A later call goes on from there."""
         task, deadline, is_over = self.task, time.perf_counter() + seconds, False
-        n_nodes = _STEPS_PER_CALL // (len(self.order) + 10)
-        while not (is_over or task.should_stop() or time.perf_counter() >= deadline):
-            is_over = self.descent.run(n_nodes, self._enough)
+        while not (is_over or task.should_stop() or (began := time.perf_counter()) >= deadline):
+            is_over = self.descent.run(self._nodes_per_call, self._enough)
+            self._nodes_per_call *= 2 if time.perf_counter() - began < _CALL_SECONDS else 1
             sides = self.base.copy()
             sides[self.order[self.descent.chosen]] ^= 1
             task.offer(sides)
