@@ -17,6 +17,7 @@ import numpy as np
 from maxcut_bridge.errors import BackendError, InputError, unknown_name
 from maxcut_bridge.graph import Graph
 from maxcut_bridge.graph.sides import Sides, as_sides
+from maxcut_bridge.graph.weights import MAX_TOTAL
 from maxcut_bridge.penalties.finding import find_penalties
 from maxcut_bridge.penalties.squares import Penalties
 from maxcut_bridge.runtime.clock import Clock
@@ -61,8 +62,8 @@ class Task:
     `step`. `sides` is never None: it starts as the caller's cut or a greedy one. The work is done once
     `bound - value <= tolerance`. `credit` names who first reached `value`, and who proved `bound`.
 
-    A cut worth `enough` ends the task's time. Cuts up to `floor` are of no interest: `value` and `bound` then never
-    fall below it, so `value` may be more than `sides` is worth. Only a listing sets a floor, and it runs `auto`.
+    A cut worth `enough` ends the task's time. Cuts below `floor` are of no interest, and all count as worth that,
+    so `value` may be more than `sides` is worth. Only a listing sets a floor, and it runs only built-in backends.
     """
 
     def __init__(
@@ -86,7 +87,8 @@ class Task:
         #: The bound that needs no proof: the sum of the positive weights.
         self.ceiling = self.bound = int(graph.weights[graph.weights > 0].sum())
         self.step = _cut_step(graph)
-        self.value = self._worth if floor is None else max(self._worth, min(floor - floor % self.step, self.ceiling))
+        self._floor = -MAX_TOTAL if floor is None else min(floor - floor % self.step, self.ceiling)
+        self.value = max(self._worth, self._floor)
         self.margin = float_margin(int(np.abs(graph.weights).sum()))
         self.build_seconds = 0.0
         self.solver: str | None = None
@@ -154,7 +156,7 @@ class Task:
             self.has_offered_cut = True
         if self._enough is not None and value >= self._enough:
             self.stop()
-        return value
+        return max(value, self._floor)
 
     def prove(self, bound: int | float) -> None:
         """Record an upper bound. An int counts as exact, and a float is first raised by `margin`."""

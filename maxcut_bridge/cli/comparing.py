@@ -31,6 +31,9 @@ def compare(
     time_limit: Annotated[float, Option("--time-limit", "-t", metavar="SECONDS", help="For each run.")] = 60,
     repeats: Annotated[int, Option(help="Runs of each kind, with seeds from --seed on.")] = 1,
     gap: options.Gap = None,
+    target: Annotated[
+        list[float] | None, Option(help="Stop a run at this value: give one for all files, or one for each in order.")
+    ] = None,
     seed: options.Seed = None,
     threads: options.Threads = None,
     option: Annotated[
@@ -84,6 +87,7 @@ def compare(
             repeats=repeats,
             seed=seed,
             gap=gap,
+            target=target[0] if target and len(target) == 1 else target or None,
             threads=threads,
             rules=options.names_in(rules),
             options={name: _options_of(name, chosen, options.parse_options(option)) for name in chosen},

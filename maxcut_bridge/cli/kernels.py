@@ -12,9 +12,9 @@ from maxcut_bridge.cli import facts, options, output
 from maxcut_bridge.graph import Graph
 from maxcut_bridge.io.exports import EXPORT_FORMATS, export_format
 from maxcut_bridge.io.models import DIALECTS
-from maxcut_bridge.io.partitions import keyed_by_text, write_partition
+from maxcut_bridge.io.partitions import keyed_by_text, read_values, write_partition
 from maxcut_bridge.kernel import Kernel
-from maxcut_bridge.qubo.kernel import LiftedSample, QuboKernel
+from maxcut_bridge.qubo.kernel import LiftedSample, QuboKernel, all_fixed
 from maxcut_bridge.reduce.forms import MAX_EXPANSION
 
 KernelFile = Annotated[
@@ -36,6 +36,7 @@ def kernelize(
     penalty: Annotated[
         float | None, Option(help="For each constraint and product; by default the weakest that is shown safe.")
     ] = None,
+    fixed: options.FixedFile = None,
     time_limit: options.TimeLimit = None,
     as_json: options.Json = False,
     quiet: options.Quiet = False,
@@ -44,8 +45,8 @@ def kernelize(
 
     Example: maxcut-bridge kernelize graph.mc -o graph.kernel
     """
-    output.check_destination(destination, [file])
-    problem = facts.original(reading.load(file))
+    output.check_destination(destination, [file, fixed])
+    problem = facts.original(loaded := reading.load(file))
     if isinstance(problem, Graph) and penalty is not None:
         raise BadParameter(f"{file} is read as a graph, which has no constraints; leave out --penalty")
     for_models = partial(maxcut_bridge.kernelize_qubo, penalty=penalty)
@@ -54,6 +55,7 @@ def kernelize(
         problem,
         options.names_in(rules),
         form,
+        fixed=all_fixed(loaded, read_values(fixed, problem.labels) if fixed else None),
         time_limit=time_limit,
         progress=output.shows_progress(quiet),
         max_expansion=max_expansion,

@@ -37,6 +37,9 @@ Seed = Annotated[int | None, Option(help="The random seed; 0 by default.")]
 Threads = Annotated[int | None, Option(help="Threads for each solver; 1 by default.")]
 Jobs = Annotated[int, Option("--jobs", "-j", min=1, help="Local processes to work in.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Work on this Dask cluster.")]
+FixedFile = Annotated[
+    Path | None, Option(metavar="FILE", help="Hold these vertices or variables; in a form that solve -o writes.")
+]
 PartitionFile = Annotated[
     Path | None,
     Option("--output", "-o", metavar="FILE", help="Write the sides or values: .csv, .json, or 'label side' lines."),

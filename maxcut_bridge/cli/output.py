@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from maxcut_bridge.errors import InputError
+from maxcut_bridge.result import Status, StopReason
 from maxcut_bridge.runtime.files import replacing
 
 
@@ -23,6 +24,12 @@ class ExitCode(IntEnum):
     INFEASIBLE = 7
     UNKNOWN = 8
     INTERRUPTED = 130
+
+
+def exit_code(status: Status, reason: StopReason) -> ExitCode:
+    if reason is StopReason.INTERRUPTED:
+        return ExitCode.INTERRUPTED
+    return {Status.INFEASIBLE: ExitCode.INFEASIBLE, Status.UNKNOWN: ExitCode.UNKNOWN}.get(status, ExitCode.DONE)
 
 
 def say(message: str) -> None:

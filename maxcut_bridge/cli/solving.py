@@ -9,20 +9,21 @@ from collections import Counter
 from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import redirect_stdout
 from dataclasses import asdict
+from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, BadParameter, Option
 
 import maxcut_bridge
-from maxcut_bridge.cli import facts, options, output
+from maxcut_bridge.cli import facts, listing, options, output
 from maxcut_bridge.graph import Graph
-from maxcut_bridge.io.partitions import keyed_by_text, write_partition
+from maxcut_bridge.io.partitions import keyed_by_text, read_values, write_partition
 from maxcut_bridge.kernel import Kernel
 from maxcut_bridge.model import Model
 from maxcut_bridge.quadratic import Qubo
 from maxcut_bridge.qubo import QuboResult
 from maxcut_bridge.qubo.kernel import QuboKernel
-from maxcut_bridge.result import Result, Status, StopReason
+from maxcut_bridge.result import Result, Status
 
 
 @options.with_reading_flags
@@ -37,6 +38,13 @@ def solve(
     rules: options.Rules = "all",
     time_limit: options.TimeLimit = None,
     gap: options.Gap = None,
+    target: Annotated[float | None, Option(help="Stop at a cut or an energy as good as this.")] = None,
+    fixed: options.FixedFile = None,
+    initial: Annotated[Path | None, Option(metavar="FILE", help="Start from this answer, as -o wrote it.")] = None,
+    best: Annotated[int | None, Option(min=1, metavar="K", help="List the K best answers.")] = None,
+    within: Annotated[
+        float | None, Option(min=0, help="List all answers this near to the optimum; 0 gives every optimal one.")
+    ] = None,
     seed: options.Seed = None,
     threads: options.Threads = None,
     option: Annotated[
@@ -52,20 +60,28 @@ def solve(
 
     Ctrl-C prints the best answer so far. Example: maxcut-bridge solve graph.mc -t 60 -o sides.csv
     """
-    output.check_destination(destination, [file])
+    output.check_destination(destination, [file, fixed])
     keywords: dict[str, Any] = {
-        "rules": options.names_in(rules),
         "time_limit": time_limit,
-        "gap": gap,
         "seed": seed,
         "threads": threads,
-        "options": options.parse_options(option),
         "progress": output.shows_progress(quiet),
     }
+    own: dict[str, Any] = {"rules": options.names_in(rules), "options": options.parse_options(option)}
+    if is_listing := best is not None or within is not None:
+        unusual = {"backend": backend != "auto", "no-kernelize": not kernelize, "rules": rules != "all"}
+        unusual |= {"gap": gap is not None, "target": target is not None, "initial": bool(initial)}
+        unusual |= {"option": bool(option), "jobs": jobs > 1, "scheduler": bool(scheduler)}
+        for flag in filter(unusual.get, unusual):
+            raise BadParameter(f"--{flag} does not apply to a listing; leave it out, or --best and --within")
     problem = reading.load(file)
+    for name, path in {"fixed": fixed, "initial": initial}.items():
+        keywords |= {name: read_values(path, facts.original(problem).labels)} if path else {}
+    if is_listing:
+        return listing.list_best(problem, keywords | {"k": best, "within": within}, destination, as_json)
     run = maxcut_bridge.solve_qubo if isinstance(problem, Qubo | Model | QuboKernel) else maxcut_bridge.solve
     with options.executor_for(jobs, scheduler, _process_pool) as executor, redirect_stdout(sys.stderr):
-        answer = run(problem, backend, kernelize, executor=executor, **keywords)
+        answer = run(problem, backend, kernelize, gap=gap, target=target, executor=executor, **keywords, **own)
     name = "sample" if isinstance(answer, QuboResult) else "partition"
     if as_json:
         output.print_json(_details(answer) | {name: keyed_by_text(getattr(answer, name))})
@@ -73,10 +89,7 @@ def solve(
         output.print_facts(_description(answer))
     if destination:
         write_partition(destination, getattr(answer, name))
-    if answer.stop_reason is StopReason.INTERRUPTED:
-        return output.ExitCode.INTERRUPTED
-    codes = {Status.INFEASIBLE: output.ExitCode.INFEASIBLE, Status.UNKNOWN: output.ExitCode.UNKNOWN}
-    return codes.get(answer.status, output.ExitCode.DONE)
+    return output.exit_code(answer.status, answer.stop_reason)
 
 
 def _process_pool(size: int) -> Executor:
@@ -114,6 +127,7 @@ def _details(answer: Result | QuboResult) -> dict[str, Any]:
         **facts.size_details(problem),
         "kernel": kernel or None,
         "timings": asdict(answer.timings),
+        "n_penalties": sum(block.n_penalties for block in cut.blocks),
         "blocks": list(map(asdict, cut.blocks)),
     }
 
@@ -132,6 +146,7 @@ def _description(answer: Result | QuboResult) -> dict[str, Any]:
         found |= {} if answer.status is Status.INFEASIBLE else bound
     gap = f", gap {answer.gap:.2%}" if 1e-9 < answer.gap < math.inf else ""
     solvers = Counter(block.solver for block in cut.blocks)
+    n_penalties = sum(block.n_penalties for block in cut.blocks)
     phases = asdict(answer.timings)
     total = phases.pop("total")
     return found | {
@@ -139,6 +154,7 @@ def _description(answer: Result | QuboResult) -> dict[str, Any]:
         "read as": facts.reading(problem),
         "input": facts.size(problem),
         "kernel": kernel,
+        **({"penalties": f"{n_penalties:,} found"} if n_penalties else {}),
         "solved by": ", ".join(name + f" ({count} blocks)" * (count > 1) for name, count in solvers.items())
         or "no solver needed",
         "credit": f"found by {', '.join(cut.found_by)}; bound by {', '.join(cut.proved_by)}",

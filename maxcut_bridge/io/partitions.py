@@ -4,13 +4,15 @@ import csv
 import io
 import json
 import warnings
-from collections.abc import Hashable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
+from maxcut_bridge.errors import InputError
 from maxcut_bridge.io.sheets import FORMULA, sheet_text, unguarded
-from maxcut_bridge.io.text.source import Content
+from maxcut_bridge.io.text.source import Content, naming, read_content
 from maxcut_bridge.runtime.files import replacing
 
 _SEPARATORS = {".csv": ",", ".tsv": "\t"}
@@ -25,31 +27,64 @@ def keyed_by_text(partition: Mapping[Hashable, int]) -> dict[str, int] | list[tu
 
 def write_partition(path: Path, partition: Mapping[Hashable, int]) -> None:
     """JSON, CSV or TSV if the suffix says so, else `label side` lines."""
-    suffix, keyed = path.suffix.lower(), keyed_by_text(partition)
     rows = ((str(label), side) for label, side in partition.items())
-    if suffix == ".json":
-        text = json.dumps(keyed)
-    elif suffix in _SEPARATORS:
-        text = sheet_text([_HEADING, *rows], _SEPARATORS[suffix], FORMULA, "\n")
+    _write(path, keyed_by_text(partition), _HEADING, rows, partition)
+
+
+def write_listing(path: Path, labels: Sequence[Hashable], measure: str, answers: Iterable[Sequence[Any]]) -> None:
+    """Each answer is its value or energy and then its sides. A table has a row for each, and JSON an object."""
+    if path.suffix.lower() == ".json":
+        _write(path, listed(labels, measure, answers), (), (), labels)
     else:
-        text = sheet_text(rows, " ", None, "\n")
+        _write(path, None, [measure, *map(str, labels)], answers, labels)
+
+
+def listed(labels: Sequence[Hashable], measure: str, answers: Iterable[Sequence[Any]]) -> list[dict[str, Any]]:
+    name = "partition" if measure == "value" else "sample"
+    return [{measure: worth, name: keyed_by_text(dict(zip(labels, sides, strict=True)))} for worth, *sides in answers]
+
+
+def _write(path: Path, as_json: Any, heading: Sequence[str], rows: Iterable[Any], labels: Collection[Any]) -> None:
+    suffix = path.suffix.lower()
+    if suffix == ".json":
+        text = json.dumps(as_json)
+    elif suffix in _SEPARATORS:
+        text = sheet_text(chain([heading], rows), _SEPARATORS[suffix], FORMULA, "\n")
+    else:
+        text = sheet_text(chain([heading] * (heading != _HEADING), rows), " ", None, "\n")
     with replacing(path) as scratch:
         scratch.write_text(text, encoding="utf-8", errors="backslashreplace", newline="")
-    if suffix != ".json" and isinstance(keyed, list):
+    if suffix != ".json" and len(set(map(str, labels))) < len(labels):
         message = f"some labels in {path} read alike, as 1 and '1' do; a .json file tells them apart"
-        warnings.warn(message, RuntimeWarning, stacklevel=2)
+        warnings.warn(message, RuntimeWarning, stacklevel=3)
+
+
+def read_values(path: Path, labels: Sequence[Hashable]) -> dict[Hashable, Any]:
+    """A file that `write_partition` wrote, or some of its lines, by label. A name that is no label stays as it is."""
+    content = read_content(path)
+    with naming(path):
+        if (values := _pairs(content)) is None:
+            raise InputError("expected each label once with its side or value, as -o writes them")
+    known = set(labels)
+    by_text = {str(label): label for label in labels}
+    return {name if name in known else by_text.get(name, name): value for name, value in values.items()}
 
 
 def read_partition(content: Content) -> dict[str, Any]:
     """The sides that `write_partition` wrote, by each label's text. Of any other content, nothing."""
+    return _pairs(content) or {}
+
+
+def _pairs(content: Content) -> dict[str, Any] | None:
     with suppress(ValueError, TypeError, RecursionError, csv.Error):
         # `Content.text` would change the line ends within a label.
-        text = content.data if isinstance(content.data, str) else content.data.decode()
+        text = content.data if isinstance(content.data, str) else content.data.decode("utf-8-sig")
         if content.suffix == ".json":
             return dict(json.loads(text))
-        separator = next((sign for sign in _SEPARATORS.values() if text.startswith(sign.join(_HEADING))), " ")
-        rows = list(csv.reader(io.StringIO(text, newline=""), delimiter=separator))
-        pairs = rows if separator == " " else [[unguarded(label), side] for label, side in rows[1:]]
+        headed = next((sign for sign in _SEPARATORS.values() if text.startswith(sign.join(_HEADING))), None)
+        separator = headed or _SEPARATORS.get(content.suffix, " ")
+        rows = list(filter(None, csv.reader(io.StringIO(text, newline=""), delimiter=separator)))[bool(headed) :]
+        pairs = rows if separator == " " else [[unguarded(label), side] for label, side in rows]
         if len(sides := {label: int(side) for label, side in pairs}) == len(pairs):
             return sides
-    return {}
+    return None

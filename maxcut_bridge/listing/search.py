@@ -120,6 +120,9 @@ class Search:
         floor = max(pool.floor, problem.least - Fraction(1, 2 * self.space.denominator))
         lowered = Fraction(floor) - pool.slack(Fraction(floor)) * Fraction(999, 1000)
         result, verdict = run(objective, None, None, replace(self.request, progress=relay, floor=lowered), clock)
+        if is_first and result.proved_by == ("sdp",) and verdict.reason is StopReason.PROVED:
+            # The parts of a dense block are dense, and racing the methods again would take longer than the proofs.
+            self.request = replace(self.request, backend=load_backend("sdp"))
         points = problem.points(result.assignment[None])
         pool.add(points)
         pool.trim()

@@ -37,6 +37,7 @@ def test_constraints(run_python):
     [
         ("heuristics", "grid-5x5 denoise-4x4 -b anneal/whole,tabu -t 0.1", 4),
         ("limits", "grid-5x5 -b tree,anneal/whole -t 0.1", 2),
+        ("listing", "tied conflicts periodic --short", 3),
         ("qubo_reduction", "denoise-9x9 knapsack-40x4 --short", 2),
         ("reduction", "road-500 tour-5 --short", 2),
         ("scaling", "large --vertices 500 --repeats 1", 3),
