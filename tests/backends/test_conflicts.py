@@ -29,7 +29,7 @@ def packing(n, density, seed, most=1, least_cost=1.0, n_helping=0):
 def search_in_steps(task, best, monkeypatch):
     """One node at a time. Returns the number of pauses."""
     search, n_pauses = prover.ConflictSearch(task, Choice.of(task.graph)), 0
-    monkeypatch.setattr(prover, "_STEPS_PER_CALL", len(search.order) + 10)
+    monkeypatch.setattr(prover, "_CALL_SECONDS", 0)
     while not task.settled:
         task.should_stop = iter([False, True]).__next__
         search.run(math.inf)

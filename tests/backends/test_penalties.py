@@ -1,8 +1,10 @@
 """The backends that use squares, against brute force, and with no heuristic to hide a wrong prune behind."""
 
 import math
+import shutil
 from concurrent.futures import ThreadPoolExecutor
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,6 +12,8 @@ from graphs import random_graph
 from penalised import KINDS, Draft, cardinality, cut_values, groups, just_enough, knapsack, permutation, poor_task
 from solvers import CBC, GLPK, SCIP
 
+import maxcut_backends
+import maxcut_bridge
 from maxcut_backends.choosing.branchers import Rows, Semidefinite
 from maxcut_backends.choosing.race import Race
 from maxcut_backends.heuristics.exchange_search import Cooling, Landscape, cool
@@ -197,3 +201,25 @@ def test_the_bound_holds_at_a_time_out(backend, weight):
 def test_a_time_out_is_not_blamed_on_precision(backend, weight):
     result = solve(cardinality(0, 200, 60).build(weight)[0], backend, time_limit=0.5)
     assert result.stop_reason == "time limit"
+
+
+def test_exchanges_and_conflicts_reach_the_maximum_interpreted_too(run_python, tmp_path):
+    code = """
+import math, warnings
+from penalised import knapsack, permutation
+from maxcut_backends.conflicting import descent
+from maxcut_backends.heuristics.exchange_search import Cooling, Landscape, cool
+from maxcut_backends.support.constraints import Constraints
+from maxcut_bridge import solve
+warnings.filterwarnings("ignore", ".*interpreted")
+for graph, known in (knapsack(1).build(300), permutation(1).build(300)):
+    model = Constraints(graph, known)
+    walked = graph.value(model.sides(cool(Cooling(3000, 0.1, 0.03, 4, 1, math.inf), Landscape(model))))
+    print(walked, solve(graph, "conflicts", kernelize=False).upper_bound)
+print(descent.__file__.endswith(".py"))
+"""
+    for package in (maxcut_bridge, maxcut_backends):
+        lost = shutil.ignore_patterns(*(f"{name}.*{end}" for name in ("descent", "exchanges") for end in ("so", "pyd")))
+        shutil.copytree(Path(package.__file__).parent, tmp_path / package.__name__, ignore=lost)
+    best = [cut_values(make(1).build(300)[0]).max() for make in (knapsack, permutation)]
+    assert run_python("-c", code).splitlines() == [*(f"{value} {value}" for value in best), "True"]

@@ -3,9 +3,11 @@
 import dimod
 import numpy as np
 import pytest
+from penalised import knapsack
 from solvers import Scripted
 
-from maxcut_bridge import Answer, solve_qubo
+from maxcut_bridge import Answer, kernelize, solve_qubo
+from maxcut_bridge.penalties.carrying import Carried
 
 
 def knapsacks(seed, n_apart, scale=1):
@@ -37,3 +39,17 @@ def test_the_squares_explain_every_coupling_of_their_block(should_reduce, counts
 
 def test_the_result_counts_them():
     assert [block.n_penalties for block in solve_qubo(knapsacks(0, 2), "cpsat").cut.blocks] == [2, 2]
+
+
+def test_a_contracted_member_passes_its_coefficient_on():
+    """Heavy edges tie two items together, make two opposites, and fix one."""
+    for seed in range(0, 20, 2):
+        draft = knapsack(seed, 14)
+        draft.edges += [(1, 2, -(10**9)), (3, 4, 10**9), (0, 5, 10**9)]
+        graph, known = draft.build(50)
+        reduction = kernelize(graph, ["dominating_edge"]).reduction
+        kernel = reduction.graph
+        carried = Carried(known, reduction, graph.n_vertices).within(np.arange(kernel.n_vertices), 1)
+        rest = carried.rest(kernel)
+        assert (kernel.n_vertices <= graph.n_vertices - 3, len(carried.squares)) == (True, 1)
+        assert ((rest.u == carried.anchor) | (rest.v == carried.anchor)).all()
