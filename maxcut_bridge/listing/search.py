@@ -18,6 +18,7 @@ from maxcut_bridge.graph.weights import to_fixed_point
 from maxcut_bridge.listing import enumeration
 from maxcut_bridge.listing.pool import Pool
 from maxcut_bridge.listing.spaces import Box, ModelSpace, Points
+from maxcut_bridge.penalties.squares import Penalties
 from maxcut_bridge.reduce.pinning import pinned, unpinned
 from maxcut_bridge.registry import load_backend
 from maxcut_bridge.result import StopReason
@@ -29,8 +30,8 @@ from maxcut_bridge.solving.request import Request
 
 # The part of the time left that one solve may take, so that some is left to list what is near its answer.
 _SOLVE_SHARE = 0.8
-# While a box is too large to list, this part of its variables stays free.
-_SHRINKING = 0.8
+# While a box is too large to list, a fifth of its free variables are held, or three quarters if they are this many.
+_MANY_VARIABLES = 500
 _TERMS_AT_ONCE = 2**21
 
 Bound = Fraction | float
@@ -59,6 +60,7 @@ class Search:
         self._open: list[tuple[Bound, int, _Solved | Iterator[Box]]] = []
         self._ticks = count()
         self._moment: Progress | None = None
+        self._penalties: Penalties | None = None
         self._shortfall: StopReason | None = None
         #: No answer is worth more.
         self.bound: Bound = -math.inf
@@ -102,7 +104,7 @@ class Search:
         free = np.flatnonzero(box.lower < box.upper)
         order, n_free = free[np.argsort(self.space.firmness(point)[free], kind="stable")], len(free)
         while not (self._list(_held(box, point, order[n_free:]), _FOR_A_PART) or self._should_stop()):
-            n_free = int(_SHRINKING * n_free)
+            n_free = n_free // 4 if n_free >= _MANY_VARIABLES else 4 * n_free // 5
         return _others(box, point, self.space.stride, order[n_free:])
 
     def _solve(self, box: Box, known: Bound) -> None:
@@ -110,6 +112,7 @@ class Search:
             return
         pool, objective, clock = self.pool, problem.objective, Clock(_SOLVE_SHARE * self.clock.left())
         is_first = self._moment is None
+        objective.penalties = objective.penalties or self._penalties
 
         def relay(moment: Progress) -> None:
             clock.interrupted |= self.clock.interrupted
@@ -123,6 +126,8 @@ class Search:
         if is_first and result.proved_by == ("sdp",) and verdict.reason is StopReason.PROVED:
             # The parts of a dense block are dense, and racing the methods again would take longer than the proofs.
             self.request = replace(self.request, backend=load_backend("sdp"))
+            # So would looking for squares again.
+            self._penalties = None if any(block.n_penalties for block in result.blocks) else Penalties()
         points = problem.points(result.assignment[None])
         pool.add(points)
         pool.trim()

@@ -16,6 +16,7 @@ from stated import random_model
 
 from maxcut_bridge import Graph, InputError, best_cuts, best_samples, cut_value, kernelize, listing, solve, solve_qubo
 from maxcut_bridge.listing import search
+from maxcut_bridge.solving.request import Request
 
 WISHES = [(1, None), (7, None), (None, 0), (None, 2), (5, 1)]
 
@@ -65,6 +66,15 @@ def test_wide_tables_and_real_solves(palette, monkeypatch):
         monkeypatch.setattr(search, name, search._Effort(2**12, 0))
     check_cuts(graph, 12, None)
     check_cuts(graph, None, max(palette) / 2)
+
+
+@pytest.mark.parametrize("palette", [(1,), (0.1, 0.2, -0.1), (-7, -2, 3, 5)])
+def test_sdp_prunes_against_the_floor(palette, monkeypatch):
+    checked = Request.checked
+    monkeypatch.setattr(Request, "checked", lambda _, *rest, **keywords: checked("sdp", *rest, **keywords))
+    for name in ("_FOR_THE_WHOLE", "_FOR_A_PART"):
+        monkeypatch.setattr(search, name, search._Effort(2**10, 0))
+    check_cuts(random_graph(18, 0.7, 2, palette), 15, None)
 
 
 def test_disconnected_graphs_and_isolated_vertices(way):
