@@ -8,11 +8,13 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from maxcut_backends.cutting.relaxation import Relaxation
+from maxcut_backends.cutting.relaxation import Relaxation, State
 
 FREE = -1
-# A node branches once a round of inequalities closes less than this part of its gap.
-_MIN_PROGRESS = 0.15
+# A node branches once so many rounds close less than this part of its gap.
+_STALL = 2, 0.12
+# Past this, a node goes on from wherever the last one ended.
+_MAX_BYTES = 2**28
 
 
 class BranchAndCut:
@@ -21,7 +23,7 @@ class BranchAndCut:
     def __init__(self, relaxation: Relaxation) -> None:
         self.lp, self.task = relaxation, relaxation.task
         self.serial = itertools.count()
-        self.nodes: list[tuple[Fraction, int, bytes]] = []
+        self.nodes: list[tuple[Fraction, int, bytes, State | None]] = []
         # The highest bound of any part of the search that was given up.
         self.closed = self.task.value
         self._push(relaxation.bound, np.full(self.task.graph.n_edges, FREE, np.int8))
@@ -35,28 +37,26 @@ class BranchAndCut:
         task = self.task
         self.lp.allow(seconds)
         while self.nodes and not self.lp.should_stop():
-            bound, _, packed = heapq.heappop(self.nodes)
+            bound, _, packed, start = heapq.heappop(self.nodes)
             bits = np.unpackbits(np.frombuffer(packed, np.uint8)).astype(np.int8)[: 2 * task.graph.n_edges]
-            self._explore(-bound, bits[0::2] + bits[1::2] - 1)
+            self._explore(-bound, bits[0::2] + bits[1::2] - 1, start)
             task.prove(max(task.value, self.closed, math.floor(self.bound)))
 
     def _push(self, bound: Fraction, state: NDArray[np.int8]) -> None:
         packed = np.packbits(np.c_[state != FREE, state == 1]).tobytes()
-        heapq.heappush(self.nodes, (-bound, -next(self.serial), packed))
+        start = self.lp.state if len(self.nodes) * self.lp.state.n_bytes < _MAX_BYTES else None
+        heapq.heappush(self.nodes, (-bound, -next(self.serial), packed, start))
 
-    def _explore(self, bound: Fraction, state: NDArray[np.int8]) -> None:
+    def _explore(self, bound: Fraction, state: NDArray[np.int8], start: State | None) -> None:
         lp, task = self.lp, self.task
         if not self._complete(state):
             return
-        lp.restrict((state == 1).astype(np.float64), (state != 0).astype(np.float64))
-        lp.solve()
-        while not self._is_beaten(lp.bound) and not lp.should_stop() and lp.add_violated():
-            before = lp.bound
-            lp.solve()
-            if before - lp.bound < _MIN_PROGRESS * (lp.bound - task.value - task.step):
-                break
+        lp.restrict(((state == 1).astype(np.float64), (state != 0).astype(np.float64)), start)
+        lp.tighten()
+        while not (self._is_beaten(lp.bound) or lp.should_stop() or lp.has_stalled(*_STALL)):
+            lp.tighten()
         if not self._is_beaten(lp.bound):
-            lp.round()
+            lp.search.round(lp.y)
         bound = min(bound, lp.bound)
         if self._is_beaten(bound):
             self.closed = max(self.closed, math.floor(bound))
@@ -88,9 +88,9 @@ class BranchAndCut:
 
     def _choose(self, state: NDArray[np.int8]) -> int:
         """The free edge that is most in doubt, bears most of the bound, and joins two vertices of that kind."""
-        lp, graph = self.lp, self.task.graph
+        lp, graph, rows = self.lp, self.task.graph, self.lp.state.rows
         doubt = np.minimum(lp.y, 1 - lp.y) + 1e-9
-        load = doubt * np.bincount(lp.rows.edge, np.repeat(lp.duals, lp.rows.length), len(doubt))
+        load = doubt * np.bincount(rows.edge, np.repeat(lp.duals, rows.length), len(doubt))
         at_vertex = np.bincount(np.r_[graph.u, graph.v], np.tile(load, 2))
         score = doubt * load * np.minimum(at_vertex[graph.u], at_vertex[graph.v])
         return int(np.where(state == FREE, score, -1).argmax())

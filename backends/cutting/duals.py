@@ -10,6 +10,9 @@ from maxcut_backends.cutting.rows import Rows
 
 _FRACTION_BITS = 32
 
+#: The least and the greatest y.
+Limits = tuple[NDArray[np.float64], NDArray[np.float64]]
+
 
 @dataclass(frozen=True)
 class DualBound:
@@ -28,10 +31,10 @@ class DualBound:
         weights: NDArray[np.int64],
         rows: Rows,
         duals: NDArray[np.float64],
-        limits: tuple[NDArray[np.float64], NDArray[np.float64]],
+        limits: Limits,
         whole_duals: NDArray[np.float64] | None = None,
     ) -> "DualBound":
-        """`limits` are the least and the greatest y. `whole_duals` are integers, added to `duals` without rounding."""
+        """`whole_duals` are integers, added to `duals` without rounding."""
         # No reduced cost exceeds this, as a row holds an edge at most once.
         shift = 62 - int(float(np.abs(weights).max(initial=1)) + duals.sum()).bit_length()
         fixed: np.ndarray

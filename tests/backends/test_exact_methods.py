@@ -12,6 +12,7 @@ from maxcut_backends.cutting.odd_cliques import CliqueFinder
 from maxcut_backends.cutting.odd_cycles import CycleFinder
 from maxcut_backends.cutting.packing import pack_cycles
 from maxcut_backends.cutting.relaxation import Relaxation
+from maxcut_backends.cutting.rows import Rows
 from maxcut_backends.heuristics.local_search import LocalSearch
 from maxcut_bridge import Answer, solve
 
@@ -46,7 +47,7 @@ def test_branch_and_cut_needs_no_heuristic_and_survives_pauses(with_inequalities
     def branch(task):
         relaxation = Relaxation(task, Idle(task))
         if not with_inequalities:
-            relaxation.add_violated = lambda: False
+            relaxation.violated = Rows.join
         tree = BranchAndCut(relaxation)
         tree.run(1e-3)
         tree.run(math.inf)
