@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
-from numpy.typing import NDArray
 
 from maxcut_backends.cutting.ascent import ascend
 from maxcut_backends.cutting.duals import DualBound, Limits
