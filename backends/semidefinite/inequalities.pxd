@@ -25,12 +25,13 @@ cdef class Inequalities:
     cdef int _add(self, int size, float violation) noexcept nogil
     @cython.locals(r=int, kept=int, least=int, total=int)
     cdef void _keep_most_violated(self, int most) noexcept nogil
-    @cython.locals(i=int, j=int, k=int, best=int, x=cython.float, y=cython.float, z=cython.float, gap=cython.float,
-                   floor=cython.float, apart=int, grain=cython.float)
-    cpdef void add_triangles(self, const float[:, ::1] products, int most, float least) noexcept
+    @cython.locals(i=int, j=int, first=int, place=int, k=int, best=int, x=cython.float, y=cython.float, z=cython.float,
+                   gap=cython.float, floor=cython.float, apart=int, grain=cython.float)
+    cpdef void add_triangles(self, const float[:, ::1] products, int stride, int most, float least) noexcept
     @cython.locals(attempt=int, r=int, a=int, size=int, n_seeds=int, x=Py_ssize_t, squares=cython.float, n_idle=int,
                    before=cython.float, code=int)
     cpdef void add_grown(self, const float[:, ::1] products, int n_attempts, int most, float least) noexcept
+    cdef int _random(self, int limit) noexcept nogil
     @cython.locals(x=Py_ssize_t, row=Py_ssize_t, sign=cython.float, change=cython.float)
     cdef float _toggle(self, const float[:, ::1] products, int code, float direction) noexcept nogil
     @cython.locals(x=int, best=int)

@@ -137,12 +137,14 @@ class Inequalities:
                 slot = (slot + 1) & (len(self.slot) - 1)
             self.slot[slot] = r
 
-    def add_triangles(self, products: Any, most: int, least: float) -> None:
-        """Each pair of vertices proposes its most violated triangle."""
+    def add_triangles(self, products: Any, stride: int, most: int, least: float) -> None:
+        """One pair of vertices in `stride` proposes its most violated triangle."""
         with cython.nogil:
             floor, grain = least, GRAIN
             for i in range(len(products)):
-                for j in range(i):
+                first = self._random(stride)
+                for place in range((i - first + stride - 1) // stride):
+                    j = first + place * stride
                     x = products[i, j]
                     if 2 * (1 - abs(x)) < floor:
                         continue
@@ -168,8 +170,7 @@ class Inequalities:
         n_seeds = self.count
         with cython.nogil:
             for attempt in range(n_attempts if n_seeds else 0):
-                self.state = (self.state * 1103515245 + 12345) & 0x7FFFFFFF
-                r = (self.state >> 8) % n_seeds
+                r = self._random(n_seeds)
                 size = self.size[r]
                 for x in range(products.shape[1]):
                     self.field[x] = 0
@@ -178,12 +179,12 @@ class Inequalities:
                 for a in range(size):
                     self.trial[a] = self.code[r, a]
                     squares += self._toggle(products, self.trial[a], 1)
-                if size + 2 <= min(self.max_size, len(products)) and (size == 3 or attempt & 1):
+                if size + 2 <= min(self.max_size, len(products)) and (size == 3 or not attempt & 7):
                     for a in range(size, size + 2):
                         self.trial[a] = self._best_member(products.shape[1])
                         squares += self._toggle(products, self.trial[a], 1)
                     size += 2
-                a = attempt % size
+                a = self._random(size)
                 n_idle = 0
                 while n_idle < size:
                     before = squares
@@ -195,6 +196,10 @@ class Inequalities:
                 if 1 - squares >= least:
                     self._add(size, 1 - squares)
             self._keep_most_violated(most)
+
+    def _random(self, limit: int) -> int:
+        self.state = (self.state * 1103515245 + 12345) & 0x7FFFFFFF
+        return (self.state >> 8) % limit
 
     def _toggle(self, products: Any, code: int, direction: float) -> float:
         """Add a member to the sum, or take it out, and return the change in its squared length."""

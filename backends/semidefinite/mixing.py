@@ -9,6 +9,8 @@ from typing import Any
 
 import cython
 
+MAX_MEMBERS = 11
+
 
 def _move(vectors: Any, i: int, pull: Any, momentum: float) -> float:
     """Turn vector i away from `pull` and a little further, and return the length of that."""
@@ -185,7 +187,6 @@ def iterate(
     least: float,
     momentum: float,
     n_iterations: int,
-    n_sweeps: int,
     n_averaged: int,
 ) -> None:
     """Move each multiplier by its inequality's violation, fold it into the weights `lead` steps further on, and mix.
@@ -202,20 +203,17 @@ def iterate(
         for r in range(n_rows):
             dual[2, r] = dual[3, r] = 0
         for iteration in range(n_iterations):
-            # Constant sizes let the compiler unroll.
+            # Constant sizes, up to MAX_MEMBERS, let the compiler unroll.
             _ascend(folded, vectors, member, sign, dual, first, 3, lead, least)
             _ascend(folded, vectors, member, sign, dual, first, 5, lead, least)
             _ascend(folded, vectors, member, sign, dual, first, 7, lead, least)
             _ascend(folded, vectors, member, sign, dual, first, 9, lead, least)
             _ascend(folded, vectors, member, sign, dual, first, 11, lead, least)
-            for size in range(13, len(first) - 1, 2):
-                _ascend(folded, vectors, member, sign, dual, first, size, lead, least)
             for r in range(n_rows if iteration >= n_iterations - n_averaged else 0):
                 dual[3, r] += share * dual[0, r]
             for i in range(n):
                 folded[i, i] = 0
-            for _sweep in range(n_sweeps):
-                _mix(folded, vectors, pull, stiff, force, momentum)
+            _mix(folded, vectors, pull, stiff, force, momentum)
         for size in range(3, len(first) - 1, 2):
             for r in range(first[size], first[size + 1]):
                 _spread(folded, member, sign, r, size, dual[3, r] - dual[2, r])

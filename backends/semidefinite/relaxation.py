@@ -15,16 +15,17 @@ loops = widest(mixing)
 Inequalities = widest(inequalities).Inequalities
 MAX_VERTICES = inequalities.MAX_VERTICES
 RANK = 32
-_MAX_MEMBERS = 11
+_MAX_MEMBERS = mixing.MAX_MEMBERS
 # For each vertex and round: new triangles, tries at larger inequalities, and new ones of those.
-_TRIANGLES, _TRIES, _GROWN = 2.5, 6, 3
-_MIN_VIOLATION = 0.02
-_N_ITERATIONS, _N_AVERAGED, _N_POLISHING = 24, 7, 12
-_MOMENTUM, _POLISHING_MOMENTUM = 0.5, 0.7
+_TRIANGLES, _TRIES, _GROWN = 2.5, 3, 2
+_MIN_VIOLATION = 0.05
+# One pair of vertices in so many is asked for a triangle, or more pairs in a small subproblem.
+_STRIDE = 5
+_N_ITERATIONS, _N_AVERAGED, _N_POLISHING = 30, 7, 9
+_MOMENTUM, _POLISHING_MOMENTUM = 0.33, 0.7
 # The multipliers' step shrinks whenever a round loses ground, and else grows slowly.
-_MIN_STEP, _FIRST_STEP, _MAX_STEP = 0.05, 0.3, 0.6
-_LEAD, _CROWD = 9, 10
-_LAG, _N_SWEEPS = 0.0, 1
+_MIN_STEP, _FIRST_STEP, _MAX_STEP = 0.05, 0.37, 0.72
+_LEAD, _LAG, _CROWD = 7, 0.17, 10
 _MAX_RESCALING = 30
 _FORCE_STEP = 1.0
 
@@ -129,12 +130,12 @@ class Relaxation:
         n, rows = self.n, self.rows
         self.inner_products()
         rows.drop_idle()
-        rows.add_triangles(self.products.data, int(_TRIANGLES * n), _MIN_VIOLATION)
+        rows.add_triangles(self.products.data, min(_STRIDE, 1 + n // 16), int(_TRIANGLES * n), _MIN_VIOLATION)
         rows.add_grown(self.products.data, _TRIES * n, _GROWN * n, _MIN_VIOLATION)
         layout = self.member.data, self.sign.data, self.first.data, self.dual.data
         rows.lay_out(*layout, self.origin.data, self.strength.data, self.load_per_vertex.data, self.step, _CROWD)
         matrices = self.weights.data, self.folded.data, self.vectors.data, *self._pulls(self.force)
-        loops.iterate(*matrices, *layout, _LEAD, _LAG, _MOMENTUM, _N_ITERATIONS, _N_SWEEPS, _N_AVERAGED)
+        loops.iterate(*matrices, *layout, _LEAD, _LAG, _MOMENTUM, _N_ITERATIONS, _N_AVERAGED)
         rows.multipliers()[self.origin[: rows.count]] = self.dual[0, : rows.count]
         self.polished[:], self.polished_force = self.vectors, self.force.copy()
         self.matrix = self.split.whole / self.scale
@@ -145,7 +146,7 @@ class Relaxation:
         self.polish(_N_POLISHING)
         if before > -math.inf:
             self.step = min(max(self.step * (1.03 if self.estimate > before else 0.8), _MIN_STEP), _MAX_STEP)
-        pull = self.pull + 0.05 * self.pull.mean() + 1e-9
+        pull = self.pull + 0.6 * self.pull.mean() + 1e-9
         self.strength = pull * (self.strength.mean() / pull.mean())
         return self.estimate
 

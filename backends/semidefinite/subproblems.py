@@ -14,7 +14,7 @@ from maxcut_bridge import Graph
 
 _ENUMERATED_VERTICES = 10
 # A subproblem is split once so many rounds have closed less than this part of its gap.
-_STALL, _ROOT_STALL = (2, 0.5), (6, 0.2)
+_STALL, _ROOT_STALL = (2, 0.75), (6, 0.3)
 _MAX_ROUNDS = 200
 _CHEATING = 0.2
 _DWARFING = 3000
