@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import tempfile
+from functools import cache
 from pathlib import Path
 
 from setuptools import Extension
@@ -29,14 +30,17 @@ class BuildExtensions(build_ext):
     """A module that fails to compile runs interpreted, unless MAXCUT_BRIDGE_MUST_COMPILE=1 makes that an error."""
 
     def build_extensions(self) -> None:
-        flags = {flag for extension in self.extensions for flag in extension.extra_compile_args}
-        refused = {flag for flag in flags if not self._accepts(flag)}
+        accepts = cache(self._accepts)
         for extension in list(self.extensions):
+            kept: list[str] = []
+            # GCC takes some flags only after others.
+            for flag in extension.extra_compile_args:
+                kept += [flag] * accepts(*kept, flag)
             # Without its instruction set, a wide build would be the plain one under a false name.
-            if any(flag.startswith("-march=") for flag in refused.intersection(extension.extra_compile_args)):
+            if any(flag.startswith("-march=") and flag not in kept for flag in extension.extra_compile_args):
                 self.extensions.remove(extension)
                 self._discard(extension)
-            extension.extra_compile_args = [flag for flag in extension.extra_compile_args if flag not in refused]
+            extension.extra_compile_args = kept
         super().build_extensions()
 
     def build_extension(self, extension: Extension) -> None:
@@ -48,8 +52,8 @@ class BuildExtensions(build_ext):
             self._discard(extension)
             raise
 
-    def _accepts(self, flag: str) -> bool:
-        """Whether the compiler takes a flag of GCC's without a word more than it says anyway."""
+    def _accepts(self, *flags: str) -> bool:
+        """Whether the compiler takes these flags of GCC's without a word more than it says anyway."""
         # MSVC spells its flags otherwise, and setuptools already has it optimise.
         if self.compiler.compiler_type == "msvc":
             return False
@@ -58,7 +62,7 @@ class BuildExtensions(build_ext):
             source.write_text("int probe;\n")
             command = [*self.compiler.compiler_so, "-c", source, "-o", source.with_suffix(".o")]
             try:
-                plain, flagged = (subprocess.run(command + more, capture_output=True) for more in ([], [flag]))
+                plain, flagged = (subprocess.run(command + more, capture_output=True) for more in ([], [*flags]))
             except OSError:
                 return False
         return flagged.returncode == 0 and flagged.stderr == plain.stderr

@@ -39,12 +39,14 @@ def test_a_compiler_gets_the_flags_that_it_knows(compiler, tmp_path, monkeypatch
     monkeypatch.setenv("CC", compiler)
     # Clang fails on the first, and only grumbles at the second.
     of_gcc = ["-fno-loop-unroll-and-jam", "-finline-limit=9"]
-    command = building(tmp_path, plain=["-O3", "-fno-such-flag", *of_gcc], wide=["-O3", "-march=no-such-processor"])
+    # GCC grumbles at the last of these if it stands alone.
+    of_both = ["-fno-trapping-math", "-fno-signed-zeros", "-fassociative-math"]
+    command = building(tmp_path, plain=[*of_both, "-fno-such-flag", *of_gcc], wide=["-O3", "-march=no-such-processor"])
     stale = Path(command.get_ext_fullpath("wide"))
     stale.parent.mkdir()
     stale.touch()
     command.run()
-    assert [each.extra_compile_args for each in command.extensions] == [["-O3", *of_gcc * (compiler == "gcc")]]
+    assert [each.extra_compile_args for each in command.extensions] == [of_both + of_gcc * (compiler == "gcc")]
     assert list(stale.parent.iterdir()) == [Path(command.get_ext_fullpath("plain"))]
 
 
