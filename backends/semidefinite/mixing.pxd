@@ -3,7 +3,7 @@ cimport cython
 from libc.stdint cimport int16_t
 
 @cython.locals(k=Py_ssize_t, squares=cython.float, length=cython.float, away=cython.float, back=cython.float,
-               floor=cython.float)
+               floor=cython.float, along=cython.float, half=cython.float)
 cdef float _move(float[:, ::1] vectors, Py_ssize_t i, float* pull, float momentum) noexcept nogil
 
 @cython.locals(j=Py_ssize_t, k=Py_ssize_t, w=cython.float)

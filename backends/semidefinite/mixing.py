@@ -15,22 +15,22 @@ MAX_MEMBERS = 11
 def _move(vectors: Any, i: int, pull: Any, momentum: float) -> float:
     """Turn vector i away from `pull` and a little further, and return the length of that."""
     moved = cython.declare(cython.float[32])
-    squares = 1e-30
+    # Literals would be doubles, and halve the vectors' width.
+    squares, along, floor, half = 1e-30, 0.0, 1e-12, 0.5
     for k in range(32):
         squares += pull[k] * pull[k]
-    length = squares**0.5
-    if length < 1e-12:
+        along += pull[k] * vectors[i, k]
+    length = squares**half
+    if length < floor:
         return length
-    # Literals would be doubles, and halve the vectors' width.
-    away, back, floor = -1 - momentum, momentum * length, 1e-12
-    squares = 1e-30
-    for k in range(32):
-        moved[k] = away * pull[k] - back * vectors[i, k]
-        squares += moved[k] * moved[k]
-    squares = 1 / squares**0.5
+    away, back = -1 - momentum, momentum * length
+    squares = (away * away * squares + back * back - 2 * away * back * along) ** half
+    away, back = away / squares, back / squares
     for k in range(32):
         # Unused directions would fade to subnormal numbers, which are slow.
-        vectors[i, k] = moved[k] * squares + floor
+        moved[k] = away * pull[k] - back * vectors[i, k] + floor
+    for k in range(32):
+        vectors[i, k] = moved[k]
     return length
 
 

@@ -171,8 +171,10 @@ class Explorer:
         An edge that dwarfs the others goes first, since single precision cannot see them beside it.
         """
         sdp, sizes = self.relaxation, np.abs(weights)
-        importance = np.sqrt((sdp.burdens() + 1e-9) * (np.maximum(sdp.duals, 0) + 1e-9))
-        score = np.maximum(1 - np.abs(sdp.inner_products()), 0) * np.outer(importance, importance)
+        burdens, products = sdp.burdens() + 1e-9, sdp.inner_products()
+        # Placing a vertex also places those that follow it.
+        importance = np.sqrt(burdens * (np.maximum(sdp.duals, 0) + 1e-9) * (products**2 @ burdens) ** 3)
+        score = np.maximum(1 - np.abs(products), 0) * np.outer(importance, importance)
         if 2 * np.count_nonzero(sizes > sizes.max() // _DWARFING) < np.count_nonzero(sizes):
             score = sizes.astype(np.float64)
         np.fill_diagonal(score, -1)
