@@ -217,8 +217,24 @@ class Conflicts(Method):
         race, seconds = self.race, self.seconds + 1e-3
         if seconds < self._QUICK_SECONDS:
             return NOW
-        return 0.3 + 3 * race.elapsed / seconds if seconds < DOUBT * race.left else 0
+        return (0.3 + 3 * race.elapsed / seconds) * self._is_in_reach + self._wandering_claim
+
+    @property
+    def _is_in_reach(self) -> bool:
+        return self.seconds < DOUBT * self.race.left
+
+    @property
+    def _wandering_claim(self) -> float:
+        """Swaps have most while their cut is as good as any. Under rows, the search's exchanges do better."""
+        assert self.search
+        is_leading = not self.spent or self.search.wandered >= self.task.value
+        return 0 if constraints_of(self.task) else 2 if is_leading else 0.4
 
     def run(self) -> None:
         assert self.search
-        self.search.run(max(0.4 * self.spent, self.shortest_turn))
+        turn, claim = max(0.4 * self.spent, self.shortest_turn), self.claim
+        wandering = 0 if claim == NOW else turn * self._wandering_claim / claim
+        if wandering:
+            self.search.wander(wandering)
+        if self._is_in_reach:
+            self.search.run(turn - wandering)

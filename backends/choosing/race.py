@@ -88,6 +88,8 @@ class Race:
                 began, self.task.solver = time.perf_counter(), chosen.name
                 chosen.run()
                 chosen.spent += time.perf_counter() - began
+        if not self.task.settled and self.task.credit.proved_by in {each.name for each in self.methods}:
+            self.task.solver = self.task.credit.proved_by
 
     def _choose(self) -> Method | None:
         """The first to claim `NOW`, or else the one that is furthest behind its share."""

@@ -16,6 +16,8 @@ _SETTLED = {StopReason.PROVED, StopReason.GAP_REACHED}
 _EXACT_BACKENDS = ("auto", "cpsat", "tree")
 # Their bounds carry no such margin, so a gap that they leave at a time-out is one of time alone.
 _WITHOUT_MARGIN = (*_EXACT_BACKENDS, "conflicts", "sdp")
+# A gap of more than so many times the rounding error is not its fault.
+_ROUNDINGS = 100
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,8 @@ def judge(value: Fraction, work: Blocks, blocks: tuple[BlockResult, ...], reques
     # Where squares are posed as rows, their weight is no part of the margin.
     unsettled = (b for b, each in ledger.reports.items() if each.stop_reason not in _SETTLED and not each.n_penalties)
     warning = None
-    if gauge.error > _tolerance(gauge.objective, most_size, True) or not reasons:
+    is_only_late = reason is StopReason.TIME_LIMIT and bound - value > _ROUNDINGS * gauge.error
+    if (gauge.error > _tolerance(gauge.objective, most_size, True) and not is_only_late) or not reasons:
         warning = _too_wide(gauge.objective, "64-bit arithmetic", "")
     elif StopReason.PRECISION_LIMIT in reasons or (
         has_margin and any(map(work.tolerances.is_held_up_by_margin, unsettled))

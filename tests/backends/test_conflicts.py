@@ -103,3 +103,15 @@ def test_a_block_that_does_not_suit_is_refused_with_the_reason():
     ]:
         with pytest.raises(LimitError, match=f"does not suit 'conflicts': .*{reason}.*; use the backend 'auto'"):
             solve(graph, "conflicts", kernelize=False)
+
+
+@pytest.mark.parametrize("most", [1, 50])
+def test_swaps_alone_reach_the_best_set(most):
+    for seed in range(3):
+        graph, best = packing(60, 0.4, seed, most)
+        task = poor_task(graph, None, 0)
+        search, optimum = prover.ConflictSearch(task, Choice.of(graph)), best()
+        assert task.value < optimum
+        task.should_stop = lambda search=search, optimum=optimum: search.wandered == optimum
+        search.wander(60)
+        assert task.value == optimum < task.bound
