@@ -112,7 +112,7 @@ class Relaxation:
             is_active |= state.rows.violations(self.y) > -1e-6
         rows = Rows.join([state.rows.where(is_active), new])
         self.state = State(rows, np.r_[state.duals[is_active], np.zeros(len(new))], state.centres)
-        if self._is_fine and (exact := solve_finely(self.task.graph.weights, rows, self.limits, self.task.should_stop)):
+        if self._is_fine and (exact := solve_finely(self.task, rows, self.limits)):
             self.y, self.duals, proof = exact
             self.state, self._is_final = State(rows, self.duals, self.y), not len(new) and not self.should_stop()
         else:

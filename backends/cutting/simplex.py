@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from maxcut_backends.cutting.duals import DualBound, Limits, python_ints
 from maxcut_backends.cutting.rows import Rows
+from maxcut_bridge import Task
 
 _COST_BITS = 20
 
@@ -19,15 +20,15 @@ def cost_unit(costs: np.ndarray) -> float:
     return 2.0 ** max(0, int(np.abs(costs).max(initial=1)).bit_length() - _COST_BITS)
 
 
-def solve_finely(
-    weights: NDArray[np.int64], rows: Rows, limits: Limits, should_stop: Callable[[], bool]
-) -> tuple[Floats, Floats, DualBound] | None:
+def solve_finely(task: Task, rows: Rows, limits: Limits) -> tuple[Floats, Floats, DualBound] | None:
     """The solution, its duals and their bound; or None if HiGHS has none, or was told to stop.
 
     Large weights take a second solve for the duals' low digits. What a dual or a reduced cost has above a cap is set
     aside. The costs that remain have the same optimal basis, but are small enough for HiGHS to see their last digits.
     """
-    lp, n_edges = highspy.Highs(), len(weights)
+    lp, weights, n_edges, should_stop = highspy.Highs(), task.graph.weights, task.graph.n_edges, task.should_stop
+    # HiGHS has one pool of threads for the process, and fails if a later solve asks for another size.
+    lp.setOptionValue("threads", task.threads)
     options: dict[str, int | str] = {"output_flag": False, "presolve": "off", "simplex_scale_strategy": 0}
     for name, value in options.items():
         lp.setOptionValue(name, value)
