@@ -13,10 +13,10 @@ cpdef Py_ssize_t count_lanes(const cell[::1] weight)
 
 @cython.locals(lanes=Py_ssize_t, field=cell[64], wide=int32_t[64], w=cell, gain=cell, sum_v=cell, mask=cell,
                wide_gain=int32_t, wide_sum=int32_t, s=Py_ssize_t, v=Py_ssize_t, p=Py_ssize_t, k=Py_ssize_t,
-               turn=Py_ssize_t,
+               turn=Py_ssize_t, bonus_v=cell, wide_bonus=int32_t,
                x=Py_ssize_t, at=Py_ssize_t, window=Py_ssize_t, heat=cython.float, most=cython.float, state=int64_t)
 cpdef void sweep(const int[::1] start, const int[::1] neighbour, const cell[::1] weight, const int64_t[::1] total,
-                 const int8_t[::1] kind, const int64_t[::1] order,
+                 const int64_t[::1] bonus, const int8_t[::1] kind, const int64_t[::1] order,
                  cell[:, ::1] spin, const float[::1] temperature, const float[::1] noise,
                  cell[::1] floor, double largest, int64_t seed) noexcept
 

@@ -17,6 +17,7 @@ def sweep(
     neighbour: Any,
     weight: Any,
     total: Any,
+    bonus: Any,
     kind: Any,
     order: Any,
     spin: Any,
@@ -28,9 +29,10 @@ def sweep(
 ) -> None:
     """One Metropolis sweep of all replicas for each temperature.
 
-    `spin[v, k]` is 0 or -1, and `total[v]` is the sum of v's weights. A vertex of `kind` 0 sums them in their own
-    type, any other in 32 bits; one that is not in `order` stays put. `floor` is scratch space for the least gains that
-    are accepted, drawn from the exponential `noise`; both have a power of two and 64 more entries.
+    `spin[v, k]` is 0 or -1, and `total[v]` is the sum of v's weights. Its `bonus` is added to its gain. A vertex of
+    `kind` 0 sums in the weights' own type, any other in 32 bits; one that is not in `order` stays put. `floor` is
+    scratch space for the least gains that are accepted, drawn from the exponential `noise`; both have a power of two
+    and 64 more entries.
     """
     w = 0
     lanes = 64 // cython.sizeof(w) if cython.compiled else 2
@@ -60,7 +62,7 @@ def sweep(
                         w = weight[p]
                         for k in range(lanes):
                             field[k] += spin[x, k] & w
-                    sum_v = total[v]
+                    sum_v, bonus_v = total[v], bonus[v]
                     for k in range(lanes):
                         mask = spin[v, k]
                         # One step at a time, or C would widen the lanes.
@@ -68,6 +70,7 @@ def sweep(
                         gain = gain - field[k]
                         gain = gain ^ mask
                         gain = gain - mask
+                        gain = gain + bonus_v
                         field[k] = ~mask if gain >= floor[at + k] else mask
                     for k in range(lanes):
                         spin[v, k] = field[k]
@@ -79,10 +82,10 @@ def sweep(
                         w = weight[p]
                         for k in range(lanes):
                             wide[k] += spin[x, k] & w
-                    wide_sum = total[v]
+                    wide_sum, wide_bonus = total[v], bonus[v]
                     for k in range(lanes):
                         mask = spin[v, k]
-                        wide_gain = ((wide_sum - 2 * wide[k]) ^ mask) - mask
+                        wide_gain = ((wide_sum - 2 * wide[k]) ^ mask) - mask + wide_bonus
                         field[k] = ~mask if wide_gain >= floor[at + k] else mask
                     for k in range(lanes):
                         spin[v, k] = field[k]

@@ -18,6 +18,7 @@ _VISITS_PER_CALL = 10_000_000
 # steps of a light weight.
 _NARROW_SHARE = 0.75
 _MIN_STEPS = 24
+_ECHO = 0.8
 
 Spins = NDArray[Any]
 
@@ -47,7 +48,11 @@ class Replicas:
         self.largest = int(np.iinfo(self.cell).max)
         scaled = self.exact_weight if self.scale == 1 else np.rint(self.exact_weight * self.scale).astype(np.int64)
         self.weight, self.total = scaled.astype(self.cell), self._per_vertex(scaled)
-        self.kind = (self._per_vertex(np.abs(scaled)) > self.largest).astype(np.int8)
+        reach = self._per_vertex(np.abs(scaled))
+        # A gain and its bonus must fit the type in which they are summed.
+        room = np.maximum(np.where(reach > self.largest, np.iinfo(np.int32).max, self.largest) - reach, 0)
+        self.kind = (reach > self.largest).astype(np.int8)
+        self.inertia = np.minimum(self.scale * _inertia(graph), 0.99 * room)
         # Among vertices near in memory, equal degrees go together, so that the processor foresees each loop's end.
         order = np.lexsort((np.diff(self.start), np.arange(graph.n_vertices) >> 11))
         self.order = order[order != self.hub] if is_pinned else order
@@ -71,11 +76,26 @@ class Replicas:
         return self.population(rng.integers(2, size=(self.graph.n_vertices, self.n_lanes), dtype=np.int8))
 
     def sweep(
-        self, spins: Spins, temperatures: NDArray[Any], rng: np.random.Generator, should_stop: Callable[[], bool]
+        self,
+        spins: Spins,
+        temperatures: NDArray[Any],
+        rng: np.random.Generator,
+        should_stop: Callable[[], bool],
+        relief: float = 0,
     ) -> None:
+        """`relief`, from 0 to 1, is the part of each hub's inertia that is taken off it."""
+        bonus = (relief * self.inertia).astype(np.int64)
         schedule, stride = (temperatures * self.scale).astype(np.float32), _VISITS_PER_CALL // self.sweep_cost + 1
         floor = np.empty((1 << min((4 * len(spins)).bit_length(), 12)) + 64, self.cell)
-        graph = self.start.data, self.neighbour.data, self.weight.data, self.total.data, self.kind.data, self.order.data
+        graph = (
+            self.start.data,
+            self.neighbour.data,
+            self.weight.data,
+            self.total.data,
+            bonus.data,
+            self.kind.data,
+            self.order.data,
+        )
         for first in range(0, len(schedule), stride):
             part, seed = schedule[first : first + stride], int(rng.integers(2**31))
             loops.sweep(*graph, spins.data, part.data, _noise().data, floor.data, 0.999 * self.largest, seed)
@@ -86,6 +106,17 @@ class Replicas:
         values = np.empty(self.n_lanes, np.int64)
         loops.weigh(self.graph.u.data, self.graph.v.data, self.graph.weights.data, spins.data, values.data)
         return values
+
+
+def _inertia(graph: Graph) -> NDArray[np.float64]:
+    """About how much of a vertex's field is its own echo, from weaker neighbours that have turned to suit it.
+
+    That freezes a hub long before the rest has cooled enough to show its better side. Among equals it is 0.
+    """
+    ends, others, squares = np.r_[graph.u, graph.v], np.r_[graph.v, graph.u], np.tile(graph.weights, 2) ** 2.0
+    spread = np.sqrt(np.bincount(ends, squares, graph.n_vertices)) + 1e-9
+    echo = np.bincount(ends, squares / spread[others], graph.n_vertices)
+    return _ECHO * np.maximum(echo - spread, 0)
 
 
 def _choose_cell(graph: Graph, strength: NDArray[np.int64], degree: NDArray[np.int32]) -> tuple[Any, float]:

@@ -13,6 +13,8 @@ from maxcut_bridge import Graph
 _MAX_STAGES = 150
 _MIN_STAGE_SWEEPS = 60
 SECONDS_PER_VISIT = 1e-9
+# Hubs are relieved of their inertia, less and less, for this part of a run.
+_RELIEVED, _FADING = 0.92, 0.5
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,8 @@ def perform(run: Run, replicas: Replicas, should_stop: Callable[[], bool] = lamb
     length = float(max(run.n_sweeps // n_stages, 1))
     for stage in range(n_stages):
         stage_began = time.perf_counter()
-        replicas.sweep(spins, np.linspace(levels[stage], levels[stage + 1], int(length)), rng, is_over)
+        relief = max(1 - (stage + 1) / (_RELIEVED * n_stages), 0) ** _FADING
+        replicas.sweep(spins, np.linspace(levels[stage], levels[stage + 1], int(length)), rng, is_over, relief)
         if is_over():
             break
         if run.selection:
