@@ -56,8 +56,8 @@ class Relaxation:
         sizes, ends = np.abs(self.weights), np.r_[graph.u, graph.v]
         usual = (np.bincount(ends, np.tile(sizes, 2)) + 1) / np.maximum(np.bincount(ends), 1)
         self._ease = _EASE / np.sqrt(np.minimum(usual[graph.u], usual[graph.v]) * usual.mean())
-        start = State(Rows.join(), np.zeros(0), (self.weights > 0).astype(np.float64))
-        self.restrict((np.zeros(graph.n_edges), np.ones(graph.n_edges)), start)
+        self.state = State(Rows.join(), np.zeros(0), (self.weights > 0).astype(np.float64))
+        self.restrict((np.zeros(graph.n_edges), np.ones(graph.n_edges)), None)
 
     def allow(self, seconds: float) -> None:
         self.deadline = time.perf_counter() + seconds
@@ -147,19 +147,11 @@ class Relaxation:
         aims = centres + ease * (self.weights - rows.combined(state.duals, len(ease)))
         dual, point = np.array([state.duals, 0 * state.duals]), np.array([aims, centres, 0 * centres])
         start = np.append(rows.start, np.int32(len(rows.edge)))
-        arrays = [
-            start,
-            rows.edge,
-            rows.sign.astype(np.float64),
-            rows.limit.astype(np.float64),
-            step,
-            dual,
-            ease,
-            point,
-        ]
+        signs, limits = rows.sign.astype(np.float64), rows.limit.astype(np.float64)
+        arrays = start.data, rows.edge.data, signs.data, limits.data, step.data, dual.data, ease.data, point.data
         stride = _ENTRIES_PER_CALL // (len(rows.edge) + len(ease)) + 1
         for first in range(0, _N_SWEEPS, stride):
-            ascend(*(array.data for array in arrays), first, min(first + stride, _N_SWEEPS))
+            ascend(*arrays, first, min(first + stride, _N_SWEEPS))
             if self.task.should_stop():
                 break
         self.state, self.duals, self.y = State(rows, dual[0], point[1]), dual[1], np.clip(point[2], 0, 1)

@@ -134,6 +134,9 @@ class LocalSearch:
         hot = self.hot * (1.3 if selection else 1)
         # A run that ends with the time hurries as it needs, so it may as well be too long.
         n_sweeps *= 2 if is_last and available == time_left else 1
+        if self.replicas.inertia.any():
+            # Hubs that are relieved need no heat to move, and mild selection keeps more of their arrangements.
+            hot, selection = 0.65 * self.hot, 0.5
         run = Run(hot, self.cold, n_sweeps, selection, n_parents, int(self.rng.integers(2**31)), time_left)
         tag = run, seconds - cost - n_parents * merge_seconds(task.graph)
         if team.is_remote:

@@ -18,7 +18,10 @@ _VISITS_PER_CALL = 10_000_000
 # steps of a light weight.
 _NARROW_SHARE = 0.75
 _MIN_STEPS = 24
+# A hub's inertia is this part of the excess of its echo over its field's spread.
 _ECHO = 0.8
+# A graph has hubs if an excess is so many times an ordinary vertex's spread.
+_HUB_ECHO = 2.5
 
 Spins = NDArray[Any]
 
@@ -116,7 +119,10 @@ def _inertia(graph: Graph) -> NDArray[np.float64]:
     ends, others, squares = np.r_[graph.u, graph.v], np.r_[graph.v, graph.u], np.tile(graph.weights, 2) ** 2.0
     spread = np.sqrt(np.bincount(ends, squares, graph.n_vertices)) + 1e-9
     echo = np.bincount(ends, squares / spread[others], graph.n_vertices)
-    return _ECHO * np.maximum(echo - spread, 0)
+    excess = np.maximum(echo - spread, 0)
+    # Any one vertex may stay put, like the one that carries the fields, so it takes two.
+    has_hubs = np.delete(excess, excess.argmax()).max(initial=0) > _HUB_ECHO * np.median(spread)
+    return _ECHO * excess * has_hubs
 
 
 def _choose_cell(graph: Graph, strength: NDArray[np.int64], degree: NDArray[np.int32]) -> tuple[Any, float]:
