@@ -23,6 +23,7 @@ _SLOW_GROWTH, _FAST_GROWTH = 1.2, 3.0
 # From this length on, a run is worth measuring the temperatures for, and recombining.
 _LONG_ENOUGH = 400
 # Where recombination gains so many standard deviations, the graph is a patchwork of independent regions.
+# So is one with hubs, each with a region of its own.
 _PATCHWORK_GAIN = 0.8
 # Past this, the replicas no longer fit in the cache.
 _CACHED_VERTICES = 30_000
@@ -118,7 +119,7 @@ class LocalSearch:
 
     @property
     def _is_patchwork(self) -> bool:
-        return max(self._gains[:4], default=math.inf) >= _PATCHWORK_GAIN
+        return bool(self.replicas.inertia.any()) or max(self._gains[:4], default=math.inf) >= _PATCHWORK_GAIN
 
     def _hand_out(self, team: Team, seconds: float) -> None:
         task, is_patchwork = self.task, self._is_patchwork
@@ -136,7 +137,7 @@ class LocalSearch:
         n_sweeps *= 2 if is_last and available == time_left else 1
         if self.replicas.inertia.any():
             # Hubs that are relieved need no heat to move, and mild selection keeps more of their arrangements.
-            hot, selection = 0.65 * self.hot, 0.5
+            hot, selection = 0.65 * self.hot, 0.25
         run = Run(hot, self.cold, n_sweeps, selection, n_parents, int(self.rng.integers(2**31)), time_left)
         tag = run, seconds - cost - n_parents * merge_seconds(task.graph)
         if team.is_remote:
