@@ -114,7 +114,9 @@ class Relaxation:
         self.state = State(rows, np.r_[state.duals[is_active], np.zeros(len(new))], state.centres)
         if self._is_fine and (exact := solve_finely(self.task, rows, self.limits)):
             self.y, self.duals, proof = exact
-            self.state, self._is_final = State(rows, self.duals, self.y), not len(new) and not self.should_stop()
+            self.state = State(rows, self.duals, self.y)
+            # The first of these rounds looked for rows at the ascent's point.
+            self._is_final = bool(self._bounds) and not len(new) and not self.should_stop()
         else:
             proof = self._ascend()
         self.proof = min(proof, self.proof, key=lambda each: each.value)

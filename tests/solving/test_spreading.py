@@ -84,13 +84,13 @@ def test_a_dask_cluster_that_loses_a_worker_midway(best):
 
         def submit_and_kill(*arguments):
             calls.append(submit(*arguments))
-            if len(calls) == 5:
+            if len(calls) == 2:
                 os.kill(process.pid, signal.SIGKILL)
             return calls[-1]
 
         executor.submit = submit_and_kill
         assert_proved(solve(DENSE, "sdp", executor=executor), best)
-        assert len(calls) > 5
+        assert len(calls) > 2
         assert process.exitcode not in (None, 0)
 
 
