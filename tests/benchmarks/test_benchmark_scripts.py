@@ -36,6 +36,7 @@ def test_constraints(run_python):
     ("script", "flags", "n_rows"),
     [
         ("heuristics", "grid-5x5 denoise-4x4 -b anneal/whole,tabu -t 0.1", 4),
+        ("finding", "tour-5 beasley-100 --short", 2),
         ("limits", "grid-5x5 -b tree,anneal/whole -t 0.1", 2),
         ("listing", "tied conflicts periodic --short", 3),
         ("qubo_reduction", "denoise-9x9 knapsack-40x4 --short", 2),
