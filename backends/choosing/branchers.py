@@ -152,7 +152,7 @@ class Rows(Brancher):
 
             self.cases = CpSatBackend().cases(self.task)
             self.is_linear = len(constraints.products) <= 2 * len(constraints.free)
-            self.share = 20 if self.is_linear else 0.05 if _only_counts(constraints) else 8
+            self.share = 20 if self.is_linear else _share_with_products(constraints)
 
     @property
     def suits(self) -> bool:
@@ -177,11 +177,12 @@ class Rows(Brancher):
         return self.cases.bound
 
 
-def _only_counts(constraints: Constraints) -> bool:
-    """Whether the rows count out several of their members, and share none. The semidefinite bound excels there."""
+def _share_with_products(constraints: Constraints) -> float:
+    """The semidefinite bound leads where rows take several of their members and share none, most of all on counts."""
     members = np.concatenate([row.members for row in constraints.rows])
-    is_count = all((np.abs(row.coefficients) == 1).all() and row.high > 1 for row in constraints.rows)
-    return is_count and len(np.unique(members)) == len(members)
+    if len(np.unique(members)) < len(members) or any(row.high <= 1 for row in constraints.rows):
+        return 8
+    return 0.05 if all((np.abs(row.coefficients) == 1).all() for row in constraints.rows) else 0.25
 
 
 class Conflicts(Method):

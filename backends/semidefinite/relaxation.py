@@ -28,6 +28,8 @@ _MIN_STEP, _FIRST_STEP, _MAX_STEP = 0.05, 0.37, 0.72
 _LEAD, _LAG, _CROWD = 7, 0.17, 10
 _MAX_RESCALING = 30
 _FORCE_STEP = 1.0
+# A row's multiplier settles slowly if its members hardly yield to it, so its spring follows the pull that holds them.
+_MIN_SPRING, _SPRING_PER_PULL, _MAX_SPRING, _USUAL_PULL = 14.0, 20.0, 200.0, 1.2
 
 Floats = NDArray[np.float32]
 
@@ -45,6 +47,7 @@ class State:
     step: float
     scale: float = 1.0
     forces: Matrix | None = None
+    spring: float = _MIN_SPRING
 
     @classmethod
     def fresh(cls, n: int, rng: np.random.Generator) -> "State":
@@ -82,7 +85,7 @@ class Relaxation:
     def load(self, energy: Energy, state: State, renamed: NDArray[np.int16]) -> None:
         """Vertex x of `state` is now the code `renamed[x]`."""
         self.n = n = len(energy.rest)
-        self.split = split = Stiffness(energy)
+        self.split = split = Stiffness(energy, state.spring)
         self.scale, width = split.scale, _padded(n)
         self.weights, self.folded = aligned_zeros(width, width), aligned_zeros(width, width)
         self.products = aligned_zeros(n, width)
@@ -116,7 +119,9 @@ class Relaxation:
 
     def save(self) -> State:
         codes, multipliers = self.rows.save()
-        return State(self.vectors[: self.n].copy(), codes, multipliers, self.step, self.scale, self.forces())
+        pull = 1 / float(np.mean(1 / (self.pull + 1e-9)))
+        spring = min(_MIN_SPRING + _SPRING_PER_PULL * max(pull - _USUAL_PULL, 0), _MAX_SPRING)
+        return State(self.vectors[: self.n].copy(), codes, multipliers, self.step, self.scale, self.forces(), spring)
 
     def forces(self) -> Matrix:
         return self.split.forces(self.polished[: self.n].astype(np.float64), self.polished_force.astype(np.float64))

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-# In units of the scale: what stays of a stiff direction in the mild part, and the most that a square may weigh.
-# Past that, the certificate would lose more to rounding than the bound gains.
-_MILD, _FIRM = 14.0, 1e7
+# The most that a square may weigh, in units of the scale. Past that, the certificate would lose more to rounding than
+# the bound gains.
+_FIRM = 1e7
 
 Matrix = NDArray[np.float64]
 
@@ -29,10 +29,12 @@ class Energy:
 class Stiffness:
     """`whole`, over `scale`, is `mild` + U' diag(excess) U, where U is `directions`.
 
-    `weights` are those of the squares in `whole`, and `size` bounds the sum of the sizes of its terms.
+    `weights` are those of the squares in `whole`, and `size` bounds the sum of the sizes of its terms. `spring` is what
+    stays of each stiff direction in `mild`.
     """
 
-    def __init__(self, energy: Energy) -> None:
+    def __init__(self, energy: Energy, spring: float) -> None:
+        self.spring = spring
         self.rest, self.vectors = rest, c = energy.rest.astype(np.float64), energy.vectors
         n, self.weights, self.size = len(rest), energy.weights, float(np.abs(rest).sum())
         self.basis, self.stiffness = np.zeros((n, 0)), np.zeros(0)
@@ -53,22 +55,22 @@ class Stiffness:
         self.size += float(self.weights @ np.abs(c).sum(axis=1) ** 2)
         basis = span / lengths[:, None]
         stiffness, turn = np.linalg.eigh(basis.T @ self.whole @ basis / self.scale)
-        self.basis, self.stiffness = basis @ turn[:, stiffness > 2 * _MILD], stiffness[stiffness > 2 * _MILD]
-        self.directions = (self.whole @ self.basis / self.scale / self.stiffness).T * _MILD**0.5
+        self.basis, self.stiffness = basis @ turn[:, stiffness > 2 * spring], stiffness[stiffness > 2 * spring]
+        self.directions = (self.whole @ self.basis / self.scale / self.stiffness).T * spring**0.5
         self.mild = self.whole / self.scale - self.directions.T @ (self.excess[:, None] * self.directions)
 
     @property
     def excess(self) -> Matrix:
-        return self.stiffness / _MILD - 1
+        return self.stiffness / self.spring - 1
 
     def multipliers(self, vectors: Matrix, forces: Matrix) -> Matrix:
         """Those under which the squares pull on these vectors with `forces`."""
         pulls = self.basis.T @ (self.rest @ vectors + self.vectors.T @ forces) / self.scale
-        return pulls * ((1 - _MILD / self.stiffness) / _MILD**0.5)[:, None]
+        return pulls * ((1 - self.spring / self.stiffness) / self.spring**0.5)[:, None]
 
     def forces(self, vectors: Matrix, multipliers: Matrix) -> Matrix:
         """Each square's weight times the sum of its members' vectors, if they stood where the multipliers say."""
-        misses = (multipliers / self.excess[:, None] - self.directions @ vectors) / _MILD**0.5
+        misses = (multipliers / self.excess[:, None] - self.directions @ vectors) / self.spring**0.5
         return self.weights[:, None] * (self.vectors @ (vectors + self.basis @ misses))
 
 
