@@ -151,8 +151,9 @@ class Rows(Brancher):
             from maxcut_backends.cpsat import CpSatBackend
 
             self.cases = CpSatBackend().cases(self.task)
-            self.is_linear = len(constraints.products) <= 2 * len(constraints.free)
-            self.share = 20 if self.is_linear else _share_with_products(constraints)
+            products_per_bit = len(constraints.products) / max(len(constraints.free), 1)
+            self.share = 20 if products_per_bit <= 2 else _share_with_products(constraints)
+            self.first_turn = 0.5 if self.share < 1 else 8.0 if products_per_bit <= 6 else 2.0
 
     @property
     def suits(self) -> bool:
@@ -168,8 +169,7 @@ class Rows(Brancher):
 
     @property
     def _turn(self) -> float:
-        first = 5.0 if self.is_linear else 2.0 if self.share > 1 else 0.5
-        return min(max(first, min(2 * self.share, 12) * self.spent), max(0.8 * self.race.left, 0.1))
+        return min(max(self.first_turn, min(2 * self.share, 12) * self.spent), max(0.8 * self.race.left, 0.1))
 
     def _advance(self, seconds: float) -> int:
         assert self.cases
