@@ -20,7 +20,7 @@ _NARROW_SHARE = 0.75
 _MIN_STEPS = 24
 # A hub's inertia is this part of the excess of its echo over its field's spread.
 _ECHO = 0.8
-# A graph has hubs if an excess is so many times an ordinary vertex's spread.
+# A hub's excess is over its own spread, and so many times an ordinary vertex's. Heavy edges alone make no hub.
 _HUB_ECHO = 2.5
 
 Spins = NDArray[Any]
@@ -120,9 +120,9 @@ def _inertia(graph: Graph) -> NDArray[np.float64]:
     spread = np.sqrt(np.bincount(ends, squares, graph.n_vertices)) + 1e-9
     echo = np.bincount(ends, squares / spread[others], graph.n_vertices)
     excess = np.maximum(echo - spread, 0)
+    n_hubs = np.count_nonzero(excess > np.maximum(spread, _HUB_ECHO * np.median(spread)))
     # Any one vertex may stay put, like the one that carries the fields, so it takes two.
-    has_hubs = np.delete(excess, excess.argmax()).max(initial=0) > _HUB_ECHO * np.median(spread)
-    return _ECHO * excess * has_hubs
+    return _ECHO * excess * (n_hubs >= 2)
 
 
 def _choose_cell(graph: Graph, strength: NDArray[np.int64], degree: NDArray[np.int32]) -> tuple[Any, float]:

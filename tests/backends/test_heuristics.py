@@ -60,6 +60,15 @@ def test_a_vertex_whose_sums_pass_the_narrow_type_still_moves_rightly():
     assert (spins[:2] != 0).all()
 
 
+def test_hubs_have_inertia_and_heavy_edges_have_none():
+    hubs = glass(nx.barabasi_albert_graph(1000, 3, seed=0), 0, 1)
+    degrees = np.bincount(np.r_[hubs.u, hubs.v])
+    assert Replicas(hubs).inertia.argmax() == degrees.argmax()
+    regular = glass(nx.random_regular_graph(4, 1000, seed=0), 0, 1)
+    heavy = np.where((regular.u < 5) | (regular.v < 5), 10, 1)
+    assert not Replicas(Graph(1000, regular.u, regular.v, regular.weights * heavy)).inertia.any()
+
+
 def test_replicas_sample_the_boltzmann_distribution():
     graph, rng = random_graph(10, 0.6, 1, range(-9, 10)), np.random.default_rng(0)
     replicas, values = Replicas(graph), all_cuts(graph)
