@@ -69,7 +69,7 @@ class Relaxing(Brancher):
 
     @property
     def suits(self) -> bool:
-        return self.head_start > 0
+        return self.head_start > 0 and not self.race.is_past_relaxing
 
     @property
     def claim(self) -> float:

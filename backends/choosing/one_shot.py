@@ -152,7 +152,7 @@ class PlainBound(Method):
 
     @property
     def suits(self) -> bool:
-        return self.task.graph.n_vertices >= self._MIN_VERTICES
+        return self.task.graph.n_vertices >= self._MIN_VERTICES and not self.race.is_past_relaxing
 
     @property
     def claim(self) -> float:

@@ -47,6 +47,7 @@ class LocalSearch:
         self._length, self._is_measured, self._tabu_share = float(_FIRST_LENGTH), False, 0.5
         self._growth = _FAST_GROWTH
         self._turn, self._flip_share = 0.05, 0.1
+        self._best_by_flips = self._best_by_exchanges = -math.inf
         self._gains: list[float] = []
         self._merged: list[tuple[int, Sides]] = []
 
@@ -80,11 +81,13 @@ class LocalSearch:
         while (left := min(deadline - time.perf_counter(), task.time_left())) > 2e-3 and not task.should_stop():
             self._turn, share = 2 * min(self._turn, left), self._flip_share
             turn = left if left < 1.5 * self._turn else self._turn
-            reached = exchanges.search((1 - share) * turn, patience)
+            self._best_by_exchanges = max(self._best_by_exchanges, exchanges.search((1 - share) * turn, patience))
             before, self.n_repeats = task.value, 0
             if exchanges.n_repeats < patience:
                 self._anneal(share * turn, patience)
-            has_won = task.value > before or (self.n_repeats and reached < before)
+            # Only a gain counts, since tabu walks start from the best cut and easily return to it.
+            self._best_by_flips = task.value if task.value > before else self._best_by_flips
+            has_won = self._best_by_flips > self._best_by_exchanges
             self._flip_share = min(3 * share, 0.8) if has_won else max(share / 2, 0.03)
             self.n_repeats = 0 if task.value > before else exchanges.n_repeats
             if self.n_repeats >= patience:

@@ -111,7 +111,7 @@ class RowProgram:
     def _add_products(self) -> None:
         """Each product has a column, tied to its factors as far as the objective and the groups' rows need."""
         constraints = self.constraints
-        groups = [row for row in constraints.rows if row.high == 1 and (row.coefficients == 1).all()]
+        groups = [row for row in constraints.rows if row.is_group]
         groups_of: dict[int, list[Row]] = defaultdict(list)
         for group in groups:
             for member in group.members.tolist():

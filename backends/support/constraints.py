@@ -39,6 +39,11 @@ class Row:
     def room(self) -> int:
         return sum(self.slack_sizes)
 
+    @property
+    def is_group(self) -> bool:
+        """Whether it allows at most one of its members."""
+        return self.high == 1 and bool((self.coefficients == 1).all())
+
     def total(self, bits: Bits) -> int:
         return int(self.coefficients @ bits[self.members])
 
@@ -105,6 +110,12 @@ class Constraints:
                 whole[bit] = is_needed = size <= slack
                 slack -= size * is_needed
         return whole ^ self.base
+
+    @property
+    def is_assignment(self) -> bool:
+        """Whether most free vertices are in two one-hot rows, as in a permutation matrix."""
+        groups = [row.members for row in self.rows if row.is_group and not row.room]
+        return bool(groups) and 2 * int((np.bincount(np.concatenate(groups)) > 1).sum()) > len(self.free)
 
     @property
     def ceiling(self) -> int:

@@ -203,6 +203,11 @@ def test_a_time_out_is_not_blamed_on_precision(backend, weight):
     assert result.stop_reason == "time limit"
 
 
+def test_only_crossing_one_hot_rows_make_an_assignment():
+    assert Constraints(*permutation(0).build(100)).is_assignment
+    assert not any(Constraints(*make(0).build(100)).is_assignment for make in (groups, cardinality, knapsack))
+
+
 def test_exchanges_and_conflicts_reach_the_maximum_interpreted_too(run_python, tmp_path):
     code = """
 import math, warnings
