@@ -29,7 +29,7 @@ _LEAD, _LAG, _CROWD = 7, 0.17, 10
 _MAX_RESCALING = 30
 _FORCE_STEP = 1.0
 # A row's multiplier settles slowly if its members hardly yield to it, so its spring follows the pull that holds them.
-_MIN_SPRING, _SPRING_PER_PULL, _MAX_SPRING, _USUAL_PULL = 14.0, 20.0, 200.0, 1.2
+_MIN_SPRING, _SPRING_PER_PULL, _MAX_SPRING, _USUAL_PULL = 14.0, 30.0, 200.0, 2.5
 
 Floats = NDArray[np.float32]
 
