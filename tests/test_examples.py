@@ -13,7 +13,7 @@ ROOT = Path(__file__).resolve().parents[1]
         ("compare", [30, 10], "3 of 3", ["comparison.csv", "times.png", "profile.png", "history.png", "cut.png"]),
         ("annealer_round_trip", [300], "lifted cut", ["graph.kernel", "model.bqm", "samples.json"]),
         ("ablation", [40, 1], "wrote", ["ablation.png"]),
-        ("constraints", [0.1], "cqm_to_bqm", []),
+        ("constraints", [60], "knapsack of 30: energy -1227, optimal", []),
         ("new_backend", [], "value=12, upper_bound=12", []),
     ],
 )

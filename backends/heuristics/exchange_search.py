@@ -93,6 +93,7 @@ class ExchangeSearch:
         self.rng = np.random.default_rng(task.seed)
         #: As for `LocalSearch`.
         self.n_repeats = 0
+        self.has_walked = False
         self._length = float(_FIRST_SWEEPS * len(self.landscape.leaders))
         self._latest = dict.fromkeys(_TEMPERS if constraints.rows else _TEMPERS[:1], math.inf)
 
@@ -102,11 +103,11 @@ class ExchangeSearch:
         with Team(task, is_worthwhile=seconds > 0.2) as team:
             while True:
                 left = min(deadline - time.perf_counter(), 0.98 * task.time_left())
-                is_over = task.should_stop() or self.n_repeats >= patience or left <= 1e-3
+                is_over = task.should_stop() or self.n_repeats >= patience or (left <= 1e-3 and self.has_walked)
                 if is_over and (not team.pending or (team.is_remote and task.should_stop())):
                     return max([best, *(task.offer(self.constraints.sides(bits)) for bits in team.last_results())])
                 while team.n_idle and not is_over:
-                    self._hand_out(team, left)
+                    self._hand_out(team, max(left, 1e-3))
                 for cooling, bits in team.collect():
                     if bits is not None:
                         best = max(best, self._take(cooling, bits))
@@ -116,6 +117,7 @@ class ExchangeSearch:
         temper = tempers[self.rng.integers(len(tempers)) if self.rng.random() < 0.4 else 0]
         hot_rate = math.exp(self.rng.uniform(*np.log(_HOT_RATES)))
         cooling = Cooling(int(self._length), hot_rate, *temper, int(self.rng.integers(2**31)), seconds)
+        self.has_walked = True
         team.submit(
             cooling, cool, cooling, self.landscape, self.task.should_stop_afar if team.is_remote else team.should_stop
         )

@@ -29,6 +29,7 @@ _PATCHWORK_GAIN = 0.8
 _CACHED_VERTICES = 30_000
 _MAX_TABU_VERTICES = 1500
 _MAX_REMOTE_SECONDS = 30.0
+_SHORTEST_TURN = 2e-3
 
 
 class LocalSearch:
@@ -78,7 +79,11 @@ class LocalSearch:
         if not exchanges:
             self._anneal(seconds, patience)
             return
-        while (left := min(deadline - time.perf_counter(), task.time_left())) > 2e-3 and not task.should_stop():
+        while not task.should_stop():
+            left = max(min(deadline - time.perf_counter(), task.time_left()), _SHORTEST_TURN)
+            # The first walk is always made: what comes next may take all the time, and the greedy start ignores rows.
+            if left == _SHORTEST_TURN and exchanges.has_walked:
+                return
             self._turn, share = 2 * min(self._turn, left), self._flip_share
             turn = left if left < 1.5 * self._turn else self._turn
             self._best_by_exchanges = max(self._best_by_exchanges, exchanges.search((1 - share) * turn, patience))

@@ -17,6 +17,7 @@ import maxcut_bridge
 from maxcut_backends.choosing.branchers import Rows, Semidefinite
 from maxcut_backends.choosing.race import Race
 from maxcut_backends.heuristics.exchange_search import Cooling, Landscape, cool
+from maxcut_backends.heuristics.local_search import LocalSearch
 from maxcut_backends.semidefinite.branch_and_bound import BranchAndBound
 from maxcut_backends.semidefinite.subproblems import Explorer
 from maxcut_backends.support.constraints import Constraints
@@ -201,6 +202,14 @@ def test_the_bound_holds_at_a_time_out(backend, weight):
 def test_a_time_out_is_not_blamed_on_precision(backend, weight):
     result = solve(cardinality(0, 200, 60).build(weight)[0], backend, time_limit=0.5)
     assert result.stop_reason == "time limit"
+
+
+@pytest.mark.parametrize("make", [knapsack, permutation])
+def test_a_first_search_gives_a_cut_however_short_its_turn(make):
+    task = poor_task(*make(0).build(1000))
+    before = task.value
+    LocalSearch(task).search(0)
+    assert task.value > before
 
 
 def test_only_crossing_one_hot_rows_make_an_assignment():
