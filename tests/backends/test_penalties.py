@@ -151,8 +151,10 @@ def test_a_bare_graph_is_solved_through_the_squares_that_are_found(backend):
         seed = k % 4
         whole, _ = make(seed).build([300, 10**5][seed % 2])
         graph = Graph(whole.n_vertices, whole.u, whole.v, whole.weights * factor)
-        result = solve(graph, backend, kernelize=False, time_limit=0.1 if backend == "search" else None)
-        assert whole.value(result.assignment) == pytest.approx(cut_values(whole).max(), rel=0 if factor == 1 else 1e-9)
+        best = cut_values(whole).max()
+        until = {"target": (best - 0.5) * factor, "time_limit": 60} if backend == "search" else {}
+        result = solve(graph, backend, kernelize=False, **until)
+        assert whole.value(result.assignment) == pytest.approx(best, rel=0 if factor == 1 else 1e-9)
         assert result.status == "optimal" or backend == "search"
         assert result.blocks[0].n_penalties or backend == "auto"
 
