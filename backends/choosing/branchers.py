@@ -17,6 +17,18 @@ from maxcut_backends.semidefinite.branch_and_bound import BranchAndBound
 from maxcut_backends.semidefinite.relaxation import MAX_VERTICES
 from maxcut_backends.support.constraints import Constraints, constraints_of
 from maxcut_backends.support.shared import degrees, strengths
+from maxcut_bridge import Task
+
+# On tours and placements of more variables, cycles and vectors give no better bound than the trivial one.
+_MAX_RELAXED_ASSIGNMENT = 200
+
+
+def is_worth_relaxing(task: Task) -> bool:
+    """False if a time limit is better spent on anything else than bounds from cycles or vectors."""
+    constraints = constraints_of(task)
+    if constraints is None or math.isinf(task.time_left()):
+        return True
+    return len(constraints.free) <= _MAX_RELAXED_ASSIGNMENT or not constraints.is_assignment
 
 
 class Brancher(Method):
@@ -69,7 +81,7 @@ class Relaxing(Brancher):
 
     @property
     def suits(self) -> bool:
-        return self.head_start > 0 and not self.race.is_past_relaxing
+        return self.head_start > 0 and is_worth_relaxing(self.task)
 
     @property
     def claim(self) -> float:
@@ -151,9 +163,7 @@ class Rows(Brancher):
             from maxcut_backends.cpsat import CpSatBackend
 
             self.cases = CpSatBackend().cases(self.task)
-            products_per_bit = len(constraints.products) / max(len(constraints.free), 1)
-            self.share = 20 if products_per_bit <= 2 else _share_with_products(constraints)
-            self.first_turn = 0.5 if self.share < 1 else 8.0 if products_per_bit <= 6 else 2.0
+            self.share, self.first_turn = _share_and_first_turn(constraints)
 
     @property
     def suits(self) -> bool:
@@ -177,12 +187,19 @@ class Rows(Brancher):
         return self.cases.bound
 
 
-def _share_with_products(constraints: Constraints) -> float:
-    """The semidefinite bound leads where rows take several of their members and share none, most of all on counts."""
-    members = np.concatenate([row.members for row in constraints.rows])
-    if len(np.unique(members)) < len(members) or any(row.high <= 1 for row in constraints.rows):
-        return 8
-    return 0.05 if all((np.abs(row.coefficients) == 1).all() for row in constraints.rows) else 0.25
+def _share_and_first_turn(constraints: Constraints) -> tuple[float, float]:
+    """CP-SAT leads on nearly linear models, and on rows that overlap or choose one member.
+
+    The semidefinite bound leads on the rest, most of all on counts.
+    """
+    rows, products_per_bit = constraints.rows, len(constraints.products) / max(len(constraints.free), 1)
+    if products_per_bit <= 2:
+        return 20, 8.0
+    members = np.concatenate([row.members for row in rows])
+    if len(np.unique(members)) < len(members) or any(row.high <= 1 for row in rows):
+        return 8, 8.0 if products_per_bit <= 6 else 2.0
+    are_counts = all((np.abs(row.coefficients) == 1).all() for row in rows)
+    return 0.05 if are_counts else 0.25, 0.5
 
 
 class Conflicts(Method):

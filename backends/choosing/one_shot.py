@@ -5,6 +5,7 @@ import sys
 
 import numpy as np
 
+from maxcut_backends.choosing.branchers import is_worth_relaxing
 from maxcut_backends.choosing.race import NOW, TRIAL_SECONDS, Method, Race
 from maxcut_backends.cutting.packing import pack_cycles
 from maxcut_backends.elimination.orders import find_plan
@@ -152,7 +153,7 @@ class PlainBound(Method):
 
     @property
     def suits(self) -> bool:
-        return self.task.graph.n_vertices >= self._MIN_VERTICES and not self.race.is_past_relaxing
+        return self.task.graph.n_vertices >= self._MIN_VERTICES and is_worth_relaxing(self.task)
 
     @property
     def claim(self) -> float:

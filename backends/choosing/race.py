@@ -7,15 +7,12 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from maxcut_backends.heuristics.local_search import LocalSearch
-from maxcut_backends.support.constraints import constraints_of
 from maxcut_bridge import Task
 
 # Without a time limit, a proof counts as out of reach if it seems over an hour away after a minute's trial.
 TRIAL_SECONDS, HORIZON = 60.0, 3600.0
 # Forecasts are rough, so a proof is in reach until it seems this many times too far.
 DOUBT = 10
-# On tours and placements of more variables, cycles and vectors give no better bound than the trivial one.
-_MAX_RELAXED_ASSIGNMENT = 200
 #: The claim of a method that should have the next turn.
 NOW = math.inf
 
@@ -62,14 +59,6 @@ class Race:
     @cached_property
     def search(self) -> LocalSearch:
         return LocalSearch(self.task)
-
-    @cached_property
-    def is_past_relaxing(self) -> bool:
-        """Whether a time limit is better spent on anything else than bounds from cycles or vectors."""
-        constraints = constraints_of(self.task)
-        if constraints is None or math.isinf(self.task.time_left()):
-            return False
-        return len(constraints.free) > _MAX_RELAXED_ASSIGNMENT and constraints.is_assignment
 
     @property
     def elapsed(self) -> float:

@@ -148,15 +148,13 @@ class RowProgram:
         shared = {v: [other for other in groups_of[v] if other in groups_of[u]] for v in group.members.tolist()}
         partners = [v for v, rivalries in shared.items() if not rivalries]
         known = [v for v in partners if v in self.product[u]]
-        is_one_hot = group.low - group.room == 1
         if completes:
-            for v in (
-                set(partners).difference(known) if is_one_hot and len(known) > _MIN_COVERED * len(partners) else ()
-            ):
-                self._add_product(u, v, 0)
+            if group.is_one_hot and len(known) > _MIN_COVERED * len(partners):
+                for v in set(partners).difference(known):
+                    self._add_product(u, v, 0)
             return
         terms = {self.product[u][v]: 1 for v in known}
-        is_complete = is_one_hot and len(known) == len(partners)
+        is_complete = group.is_one_hot and len(known) == len(partners)
         if len(known) < 2 or not (is_complete or any(self.gains[y] > 0 for y in terms)):
             return
         # The bit that the group has may be a rival of u, if the row that they share is broken.

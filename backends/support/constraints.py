@@ -44,6 +44,10 @@ class Row:
         """Whether it allows at most one of its members."""
         return self.high == 1 and bool((self.coefficients == 1).all())
 
+    @property
+    def is_one_hot(self) -> bool:
+        return self.is_group and self.low - self.room == 1
+
     def total(self, bits: Bits) -> int:
         return int(self.coefficients @ bits[self.members])
 
@@ -114,7 +118,7 @@ class Constraints:
     @property
     def is_assignment(self) -> bool:
         """Whether most free vertices are in two one-hot rows, as in a permutation matrix."""
-        groups = [row.members for row in self.rows if row.is_group and not row.room]
+        groups = [row.members for row in self.rows if row.is_one_hot]
         return bool(groups) and 2 * int((np.bincount(np.concatenate(groups)) > 1).sum()) > len(self.free)
 
     @property
