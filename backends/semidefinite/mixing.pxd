@@ -2,6 +2,21 @@
 cimport cython
 from libc.stdint cimport int16_t
 
+cdef extern from *:
+    """
+    #ifdef __AVX512F__
+    #define SPAN 32
+    #else
+    #define SPAN 16
+    #endif
+    """
+    Py_ssize_t SPAN
+
+@cython.locals(j=Py_ssize_t, k=Py_ssize_t, wa=cython.float, wb=cython.float, wc=cython.float, wd=cython.float,
+               x=cython.float)
+cdef void _gather(const float[:, ::1] weights, const float[:, ::1] vectors, Py_ssize_t i, Py_ssize_t n, Py_ssize_t low,
+                  float* to_a, float* to_b, float* to_c, float* to_d) noexcept nogil
+
 @cython.locals(k=Py_ssize_t, squares=cython.float, length=cython.float, away=cython.float, back=cython.float,
                floor=cython.float, along=cython.float, half=cython.float)
 cdef float _move(float[:, ::1] vectors, Py_ssize_t i, float* pull, float momentum) noexcept nogil
@@ -10,8 +25,7 @@ cdef float _move(float[:, ::1] vectors, Py_ssize_t i, float* pull, float momentu
 cdef void _settle(const float[:, ::1] weights, float[:, ::1] vectors, float[::1] pull, const float[:, ::1] stiff,
                   float[:, ::1] force, float momentum, Py_ssize_t i, float* total) noexcept nogil
 
-@cython.locals(i=Py_ssize_t, j=Py_ssize_t, k=Py_ssize_t, n=Py_ssize_t, wa=cython.float, wb=cython.float, wc=cython.float,
-               wd=cython.float, x=cython.float)
+@cython.locals(i=Py_ssize_t, j=Py_ssize_t, k=Py_ssize_t, n=Py_ssize_t, wa=cython.float, wb=cython.float)
 cdef void _mix(const float[:, ::1] weights, float[:, ::1] vectors, float[::1] pull, const float[:, ::1] stiff,
                float[:, ::1] force, float momentum) noexcept nogil
 

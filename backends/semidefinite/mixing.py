@@ -10,6 +10,9 @@ from typing import Any
 import cython
 
 MAX_MEMBERS = 11
+# How many coordinates of four sums fit in the registers. In a build, mixing.pxd sets it by the vectors' width.
+if not cython.compiled:
+    SPAN = 16
 
 
 def _move(vectors: Any, i: int, pull: Any, momentum: float) -> float:
@@ -49,36 +52,48 @@ def _settle(weights: Any, vectors: Any, pull: Any, stiff: Any, force: Any, momen
     pull[i] = _move(vectors, i, total, momentum)
 
 
+def _gather(weights: Any, vectors: Any, i: int, n: int, low: int, to_a: Any, to_b: Any, to_c: Any, to_d: Any) -> None:
+    """Write the pull of all other vertices on each of the four from i, in `SPAN` coordinates from `low`."""
+    # Four vertices at once load each vector once, and hide the latency of each addition.
+    a = cython.declare(cython.float[32])
+    b = cython.declare(cython.float[32])
+    c = cython.declare(cython.float[32])
+    d = cython.declare(cython.float[32])
+    for k in range(SPAN):
+        a[k] = b[k] = c[k] = d[k] = 0
+    for j in range(i + 4, n):
+        wa, wb, wc, wd = weights[i, j], weights[i + 1, j], weights[i + 2, j], weights[i + 3, j]
+        for k in range(SPAN):
+            x = vectors[j, low + k]
+            a[k] += wa * x
+            b[k] += wb * x
+            c[k] += wc * x
+            d[k] += wd * x
+    for j in range(i):
+        wa, wb, wc, wd = weights[j, i], weights[j, i + 1], weights[j, i + 2], weights[j, i + 3]
+        for k in range(SPAN):
+            x = vectors[j, low + k]
+            a[k] += wa * x
+            b[k] += wb * x
+            c[k] += wc * x
+            d[k] += wd * x
+    for k in range(SPAN):
+        to_a[low + k], to_b[low + k], to_c[low + k], to_d[low + k] = a[k], b[k], c[k], d[k]
+
+
 def _mix(weights: Any, vectors: Any, pull: Any, stiff: Any, force: Any, momentum: float) -> None:
     """Reads only the upper triangle of `weights`, whose diagonal is 0.
 
     Row r of `stiff` is a direction with the multiplier `force[r]`, the part of that which stays, and its step.
     """
-    # Four vertices at once load each vector once, and hide the latency of each addition.
     a = cython.declare(cython.float[32])
     b = cython.declare(cython.float[32])
     c = cython.declare(cython.float[32])
     d = cython.declare(cython.float[32])
     n = len(pull)
     for i in range(0, n, 4):
-        for k in range(32):
-            a[k] = b[k] = c[k] = d[k] = 0
-        for j in range(i + 4, n):
-            wa, wb, wc, wd = weights[i, j], weights[i + 1, j], weights[i + 2, j], weights[i + 3, j]
-            for k in range(32):
-                x = vectors[j, k]
-                a[k] += wa * x
-                b[k] += wb * x
-                c[k] += wc * x
-                d[k] += wd * x
-        for j in range(i):
-            wa, wb, wc, wd = weights[j, i], weights[j, i + 1], weights[j, i + 2], weights[j, i + 3]
-            for k in range(32):
-                x = vectors[j, k]
-                a[k] += wa * x
-                b[k] += wb * x
-                c[k] += wc * x
-                d[k] += wd * x
+        for k in range(32 // SPAN):
+            _gather(weights, vectors, i, n, k * SPAN, a, b, c, d)
         _settle(weights, vectors, pull, stiff, force, momentum, i, a)
         _settle(weights, vectors, pull, stiff, force, momentum, i + 1, b)
         _settle(weights, vectors, pull, stiff, force, momentum, i + 2, c)
@@ -152,11 +167,14 @@ def _ascend(
                 for k in range(32):
                     total[k] += s * vectors[x, k]
             for k in range(16):
-                squares[16 * r + k] = total[k] * total[k] + total[k + 16] * total[k + 16]
+                total[k] = total[k] * total[k] + total[k + 16] * total[k + 16]
+            # Folded to the width of one register.
+            for k in range(SPAN // 2):
+                squares[SPAN // 2 * r + k] = total[k] if SPAN == 32 else total[k] + total[k + 8]
         for r in range(count):
             s = 0
-            for k in range(16):
-                s += squares[16 * r + k]
+            for k in range(SPAN // 2):
+                s += squares[SPAN // 2 * r + k]
             lengths[r] = s
         for r in range(count):
             change = dual[1, start + r] * (one - lengths[r])
