@@ -71,9 +71,10 @@ def sweep(
                         gain = gain ^ mask
                         gain = gain - mask
                         gain = gain + bonus_v
-                        field[k] = ~mask if gain >= floor[at + k] else mask
+                        field[k] = -1 if gain >= floor[at + k] else 0
+                    # Flips, not new spins: a plain copy would compile to narrow moves.
                     for k in range(lanes):
-                        spin[v, k] = field[k]
+                        spin[v, k] ^= field[k]
                 else:
                     for k in range(lanes):
                         wide[k] = 0
@@ -86,9 +87,9 @@ def sweep(
                     for k in range(lanes):
                         mask = spin[v, k]
                         wide_gain = ((wide_sum - 2 * wide[k]) ^ mask) - mask + wide_bonus
-                        field[k] = ~mask if wide_gain >= floor[at + k] else mask
+                        field[k] = -1 if wide_gain >= floor[at + k] else 0
                     for k in range(lanes):
-                        spin[v, k] = field[k]
+                        spin[v, k] ^= field[k]
 
 
 def weigh(tail: Any, head: Any, weight: Any, spin: Any, value: Any) -> None:
