@@ -5,8 +5,6 @@ import time
 from abc import abstractmethod
 from functools import cached_property
 
-import numpy as np
-
 from maxcut_backends.branch_and_cut.branch_and_cut import BranchAndCut
 from maxcut_backends.branch_and_cut.relaxation import Relaxation
 from maxcut_backends.doubly_nonnegative.blocks import DnnBlockSearch, exact_block_model, with_hard_rows
@@ -14,23 +12,13 @@ from maxcut_backends.doubly_nonnegative.branch_and_bound import expected_iterati
 from maxcut_backends.mip.cases import Cases
 from maxcut_backends.portfolio.forecast import BoundForecast
 from maxcut_backends.portfolio.scheduler import RUN_NEXT, Method, Portfolio
-from maxcut_backends.portfolio.tuning import ConflictsSchedule, CpSatSchedule, DnnSchedule, RelaxationSchedule
+from maxcut_backends.portfolio.tuning import TUNING, ConflictsSchedule, CpSatSchedule, DnnSchedule, RelaxationSchedule
 from maxcut_backends.semidefinite.branch_and_bound import BranchAndBound
 from maxcut_backends.semidefinite.relaxation import MAX_VERTICES
 from maxcut_backends.stable_set import prover
 from maxcut_backends.stable_set.orientation import Choice
-from maxcut_backends.support.block_model import BlockModel, block_model_of
+from maxcut_backends.support.block_model import block_model_of
 from maxcut_backends.support.shared import degrees, strengths
-from maxcut_bridge import Task
-
-
-def can_relaxations_help(task: Task) -> bool:
-    """False if a time limit is better spent on anything else than on LP or SDP bounds."""
-    constraints = block_model_of(task)
-    if constraints is None or math.isinf(task.time_left()):
-        return True
-    is_small = len(constraints.free) <= RelaxationMethod.schedule.max_assignment_variables
-    return is_small or not constraints.is_assignment
 
 
 class BranchingMethod(Method):
@@ -72,7 +60,7 @@ class RelaxationMethod(BranchingMethod):
 
     @property
     def is_applicable(self) -> bool:
-        return self.prior > 0 and can_relaxations_help(self.task)
+        return self.prior > 0
 
     @property
     def time_share(self) -> float:
@@ -211,21 +199,7 @@ class CpSatMethod(BranchingMethod):
             from maxcut_backends.cpsat import CpSatBackend
 
             self.cases = CpSatBackend().cases(self.task)
-            self.share, self.first_slice = self._share_and_first_slice(constraints)
-
-    def _share_and_first_slice(self, constraints: BlockModel) -> tuple[float, float]:
-        schedule, rows = self.schedule, constraints.rows
-        products_per_bit = len(constraints.products) / max(len(constraints.free), 1)
-        if products_per_bit <= schedule.linear_products_per_bit:
-            return schedule.linear_share, schedule.long_first_slice
-        members = np.concatenate([row.variables for row in rows])
-        rows_overlap = len(np.unique(members)) < len(members)
-        if rows_overlap or any(row.upper is not None and row.upper <= 1 for row in rows):
-            is_dense = products_per_bit > schedule.dense_products_per_bit
-            return schedule.combinatorial_share, schedule.dense_first_slice if is_dense else schedule.long_first_slice
-        if all((np.abs(row.coefficients) == 1).all() for row in rows):
-            return schedule.cardinality_share, schedule.short_first_slice
-        return schedule.other_share, schedule.short_first_slice
+            self._setup_seconds = self.schedule.seconds_per_product * len(constraints.products)
 
     @property
     def is_applicable(self) -> bool:
@@ -233,18 +207,30 @@ class CpSatMethod(BranchingMethod):
 
     @property
     def time_share(self) -> float:
-        return self.share if self.cases and self.cases.open_cases else 0
+        """After a first slice, it follows how near its own gap has come to the least that any method has."""
+        schedule, task = self.schedule, self.task
+        if not (self.cases and self.cases.open_cases):
+            return 0
+        if not self.spent:
+            return schedule.trial_share
+        relative_gap = (task.bound - task.value) / max(self.bound - task.value, 1)
+        return max(schedule.leading_share * relative_gap**schedule.gap_exponent, schedule.min_share)
 
     @property
     def seconds_to_proof(self) -> float:
         return super().seconds_to_proof if self.time_share else math.inf
 
     @property
+    def min_slice(self) -> float:  # type: ignore[override]
+        """A long slice cannot be cut short, so the others first get their shares of it."""
+        return self.slice_seconds if self.spent else TUNING.min_slice_seconds + self._setup_seconds
+
+    @property
     def slice_seconds(self) -> float:
         schedule = self.schedule
-        growth = min(schedule.slice_growth_per_share * self.share, schedule.max_slice_growth)
-        wanted = max(self.first_slice, growth * self.spent)
-        allowed = max(schedule.max_time_fraction * self.portfolio.time_left, self.min_slice)
+        growth = schedule.slice_growth_per_share * self.time_share
+        wanted = max(schedule.first_slice_seconds + self._setup_seconds, growth * self.spent)
+        allowed = max(schedule.max_time_fraction * self.portfolio.time_left, TUNING.min_slice_seconds)
         return min(wanted, allowed)
 
     def _advance(self, seconds: float) -> int:

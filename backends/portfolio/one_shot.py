@@ -12,7 +12,6 @@ from maxcut_backends.elimination.plan import SECONDS_PER_VERTEX, Plan
 from maxcut_backends.planar import t_joins
 from maxcut_backends.planar.faces import TORUS_MISSING_CYCLES, find_faces
 from maxcut_backends.planar.solver import TJoinSolver
-from maxcut_backends.portfolio.branching import can_relaxations_help
 from maxcut_backends.portfolio.scheduler import RUN_NEXT, Method, Portfolio
 from maxcut_backends.portfolio.tuning import TUNING, BasicSdpSchedule, MatchingSchedule, PackingSchedule, TreeSchedule
 from maxcut_backends.semidefinite import basic_bound
@@ -176,7 +175,7 @@ class BasicSdpMethod(Method):
 
     @property
     def is_applicable(self) -> bool:
-        return self.task.graph.n_vertices >= self.schedule.min_vertices and can_relaxations_help(self.task)
+        return self.task.graph.n_vertices >= self.schedule.min_vertices
 
     @property
     def time_share(self) -> float:

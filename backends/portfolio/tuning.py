@@ -32,9 +32,6 @@ class PortfolioTuning:
 class RelaxationSchedule:
     """`sdp` and branch and cut, which compete for one share of the time."""
 
-    #: Under a time limit they skip tours and placements of more variables, where they get no better bound than the
-    #: trivial one. Larger tries them on more of those.
-    max_assignment_variables: int = 200
     #: Branch and cut takes blocks of up to this many edges. Larger takes time from the search on more blocks.
     max_lp_edges: int = 50_000
     #: Its root ends once a few rounds close at most this part of the gap. Larger starts branching sooner.
@@ -94,36 +91,25 @@ class DnnSchedule:
 
 @dataclass(frozen=True)
 class CpSatSchedule:
-    """CP-SAT leads on nearly linear models, and on rows that overlap or choose one member. `sdp` leads on the rest.
-
-    A larger share takes time from the others. A longer first slice proves more without a restart, and delays them.
-    """
+    """CP-SAT cannot pause, so it has one short slice, and long ones if that brings the best bound."""
 
     #: It takes blocks of up to this many products. Larger spends time on building models that it is slow to solve.
     max_products: int = 20_000
-    #: A model is nearly linear up to this many products per bit. Larger gives more models `linear_share`.
-    linear_products_per_bit: float = 2
-    #: Its share on a nearly linear model.
-    linear_share: float = 20
-    #: Its share where rows overlap or choose one member.
-    combinatorial_share: float = 8
-    #: Its share where every row only counts its members, on which `sdp` leads most.
-    cardinality_share: float = 0.05
-    #: Its share on any other model.
-    other_share: float = 0.25
-    #: Its first slice where it leads.
-    long_first_slice: float = 8.0
-    #: Its first slice where it leads, but the model is dense.
-    dense_first_slice: float = 2.0
-    #: A model is dense above this many products per bit. Larger gives more models `long_first_slice`.
-    dense_products_per_bit: float = 6
-    #: Its first slice where `sdp` leads.
-    short_first_slice: float = 0.5
+    #: What a product adds to the time until its first bound. Larger lets more methods go first on a quadratic model.
+    seconds_per_product: float = 1.5e-4
+    #: Its first slice, beside that time. Larger proves more without a restart, and delays the others.
+    first_slice_seconds: float = 0.35
+    #: Its share until it has had that slice. Larger starts it sooner.
+    trial_share: float = 1
+    #: Its share while its bound is the best. Larger takes time from the others.
+    leading_share: float = 8
+    #: That falls with this power of the least gap over its own. Larger drops it sooner when it is behind.
+    gap_exponent: float = 2
+    #: Its least share. Larger corrects a wrong choice sooner, and slows a right one.
+    min_share: float = 0.05
     #: A later slice is its time so far, times its share, times this. Larger loses less to restarts, and keeps the
     #: others waiting longer.
     slice_growth_per_share: float = 2
-    #: The cap on that factor of its time so far. Larger does the same, where it leads.
-    max_slice_growth: float = 12
     #: A slice takes at most this part of the time left. Larger leaves less for the others at the end.
     max_time_fraction: float = 0.8
 

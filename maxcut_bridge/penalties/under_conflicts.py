@@ -47,8 +47,9 @@ class CliqueCoverTuning:
     #: members are lost.
     min_target: float = 0.7
     #: The linear terms that the squares leave, as a root mean square, over the weight of a variable's squares. If
-    #: larger, stronger objectives are allowed, and more stable-set problems pass for having squares.
-    max_linear_rest: float = 0.15
+    #: larger, stronger objectives are allowed, and more stable-set problems pass for having squares. Costs that
+    #: are spread evenly from nothing to the whole penalty leave 0.29.
+    max_linear_rest: float = 0.33
     #: A rest this small counts as none. If larger, the search for other kinds of squares is skipped more often.
     exact_linear_rest: float = 0.01
     #: A pass is undone if it makes the rest grow by more than this factor. If larger, more cliques of conflicts pass
