@@ -9,7 +9,7 @@ from maxcut_backends.portfolio.branching import BranchAndCutMethod, ConflictsMet
 from maxcut_backends.portfolio.for_models import ModelPortfolio
 from maxcut_backends.portfolio.heuristic import SearchMethod
 from maxcut_backends.portfolio.light_squares import LightBranchAndCutMethod, LightSdpMethod
-from maxcut_backends.portfolio.one_shot import BasicSdpMethod, MatchingMethod, PackingMethod, TreeMethod
+from maxcut_backends.portfolio.one_shot import MatchingMethod, PackingMethod, SparseSdpMethod, TreeMethod
 from maxcut_backends.portfolio.scheduler import Portfolio
 from maxcut_backends.sdp import SdpBackend
 from maxcut_backends.tree import TreeBackend
@@ -19,7 +19,7 @@ _PHASES = (
     (TreeMethod, MatchingMethod),
     (PackingMethod, SearchMethod),
     (
-        *(BasicSdpMethod, ConflictsMethod, CpSatMethod, SdpMethod, DnnMethod, BranchAndCutMethod),
+        *(SparseSdpMethod, ConflictsMethod, CpSatMethod, SdpMethod, DnnMethod, BranchAndCutMethod),
         *(LightSdpMethod, LightBranchAndCutMethod),
     ),
 )

@@ -4,9 +4,10 @@ import importlib
 import math
 
 from maxcut_backends.local_search.local_search import LocalSearch
-from maxcut_backends.semidefinite import basic_bound
 from maxcut_backends.semidefinite.branch_and_bound import BranchAndBound
 from maxcut_backends.semidefinite.relaxation import MAX_VERTICES
+from maxcut_backends.semidefinite.sparse_bound import MAX_FACTORISED_VERTICES, SparseBound
+from maxcut_backends.semidefinite.tuning import SPARSE_TUNING
 from maxcut_bridge import Answer, Backend, LimitError, Task
 
 
@@ -14,8 +15,8 @@ class SdpBackend(Backend):
     """Exact, by a semidefinite bound; for dense graphs.
 
     The relaxation is solved in Burer-Monteiro form by the mixing method, with triangle and hypermetric inequalities
-    in an augmented Lagrangian. A block of over 1,024 vertices gets only the bound without inequalities. It takes no
-    options.
+    in an augmented Lagrangian. A block of over 1,024 vertices is not branched on: it gets a bound from the graph's own
+    triangles and odd cycles, in time and memory linear in its edges. It takes no options.
 
     Examples
     --------
@@ -54,18 +55,21 @@ class SdpBackend(Backend):
         Raises
         ------
         LimitError
-            If the block has over 15,000 vertices.
+            If the block has over 15,000 vertices, and comes from a model with constraints.
         """
         n = task.graph.n_vertices
-        if n > basic_bound.MAX_VERTICES:
+        if n > MAX_FACTORISED_VERTICES and not task.takes_randomised_bounds:
             raise LimitError(
-                f"a block of {n:,} vertices is too large for 'sdp', which takes {basic_bound.MAX_VERTICES:,}; "
-                "use the backend 'auto'"
+                f"a block of {n:,} vertices is too large for 'sdp', which takes {MAX_FACTORISED_VERTICES:,} from a "
+                "model with constraints; use the backend 'auto'"
             )
         with task.crediting("search start"):
             LocalSearch(task).quick_start()
-        if n > MAX_VERTICES:
-            basic_bound.prove_basic_bound(task, task.should_stop)
-        else:
+        if n <= MAX_VERTICES:
             BranchAndBound(task).run(math.inf)
+            return Answer()
+        bound, is_limited = SparseBound(task), task.time_left() < math.inf
+        min_progress = SPARSE_TUNING.min_progress if is_limited else SPARSE_TUNING.min_progress_unlimited
+        while bound.is_improving(min_progress) and not task.should_stop():
+            bound.run_stage()
         return Answer()

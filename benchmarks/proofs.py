@@ -5,6 +5,7 @@ included and workers not. Exits with status 1 if a run fails, or contradicts a k
 """
 
 import argparse
+import statistics
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack
 from itertools import product
@@ -59,6 +60,13 @@ def print_side_by_side(runs: list[Run], methods: list[str]) -> None:
     print_row("proved", *(sum(run.is_proved for run in runs if run.method == method) for method in methods))
 
 
+def print_mean_gaps(runs: list[Run], methods: list[str]) -> None:
+    for method in methods:
+        gaps = [run.relative_gap for run in runs if run.method == method and run.status == "feasible"]
+        if len(gaps) > 1 and all(gaps):
+            print(f"\n{method}: the {len(gaps)} gaps have a geometric mean of {statistics.geometric_mean(gaps):.2%}")
+
+
 def plot(runs: list[Run], arguments: argparse.Namespace) -> None:
     from matplotlib.figure import Figure
 
@@ -95,6 +103,7 @@ def main() -> None:
         save(runs, arguments)
     if len(arguments.backends) > 1:
         print_side_by_side(runs, arguments.backends)
+    print_mean_gaps(runs, arguments.backends)
     if arguments.plot:
         plot(runs, arguments)
     exit_if_wrong(runs)

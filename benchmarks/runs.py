@@ -63,11 +63,15 @@ class Run:
         return "optimal" if self.is_proved else "feasible"
 
     @property
-    def gap(self) -> str:
+    def relative_gap(self) -> float:
         size = max(abs(self.value), abs(self.bound))
-        if math.isinf(size):
+        return size if math.isinf(size) or not size else abs(self.bound - self.value) / size
+
+    @property
+    def gap(self) -> str:
+        if math.isinf(self.relative_gap):
             return "unbounded"
-        return "proved" if self.is_proved or not size else f"{100 * abs(self.bound - self.value) / size:.3g}%"
+        return "proved" if self.is_proved or not (self.value or self.bound) else f"{100 * self.relative_gap:.3g}%"
 
     @property
     def solvers(self) -> str:

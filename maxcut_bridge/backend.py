@@ -20,7 +20,7 @@ from maxcut_bridge.model_task import ModelTask
 from maxcut_bridge.penalties.finding import find_penalties
 from maxcut_bridge.penalties.squares import Penalties
 from maxcut_bridge.runtime.clock import Clock, StopCause
-from maxcut_bridge.runtime.credit import HELPERS, Credit
+from maxcut_bridge.runtime.credit import HELPERS, RANDOMISED, Credit
 
 # The part of a task's time that looking for squares may take. More finds more of them, and leaves less to use them.
 _PENALTY_SEARCH_SHARE = 0.5
@@ -101,6 +101,8 @@ class Task(BaseTask):
         Every cut's value is a multiple of this, so a better cut is worth at least `value + step`.
     margin : float
         What `prove` adds to a bound that is a float.
+    takes_randomised_bounds : bool
+        Whether `prove` keeps a bound from a randomised test. It does not in a listing, or for a `Model`.
     seed, threads : int
         As the caller gave them.
     options : Mapping[str, Any]
@@ -152,6 +154,7 @@ class Task(BaseTask):
         self.value = max(self._sides_value, self._cutoff)
         self.margin = float_margin(int(np.abs(graph.weights).sum()))
         self.has_offered_cut = False
+        self.takes_randomised_bounds = floor is None and settings.allows_randomised_bounds
         self._penalties = penalties
 
     @property
@@ -199,21 +202,28 @@ class Task(BaseTask):
             self._clock.stop(StopCause.TARGET)
         return max(value, self._cutoff)
 
-    def prove(self, bound: int | float) -> None:
+    def prove(self, bound: int | float, is_randomised: bool = False) -> None:
         """Record an upper bound. An int counts as exact, and a float is first raised by `margin`.
+
+        A bound that `is_randomised` must be false with a chance under 2^-100. It is raised by `step`, so that no cut
+        reaches it, and its credit says that it is randomised. It never makes an answer "optimal".
 
         Raises `BackendError` if a known cut is worth more.
         """
-        if bound == math.inf:
+        if bound == math.inf or (is_randomised and not self.takes_randomised_bounds):
             return
-        whole = self.round_bound(bound)
+        whole, prover = self.round_bound(bound), self.method
         with self._lock:
             if whole < self._sides_value:
                 raise BackendError(f"the backend's bound {bound} is wrong: a cut is worth {self._sides_value}")
             whole = max(whole, self.value)
+            if is_randomised:
+                whole, prover = whole + self.step, f"{prover}{RANDOMISED}"
+                if whole >= self.bound:
+                    return
             # A solver may echo the cut that it was given, but it reaches a helper's bound only by its own work.
             if whole < self.bound or (whole == self.bound and self.credit.proved_by in {None, *HELPERS}):
-                self.credit = Credit(self.credit.found_by, self.method)
+                self.credit = Credit(self.credit.found_by, prover)
             self.bound = min(self.bound, whole)
             self.has_proved_bound = True
 

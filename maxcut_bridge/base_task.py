@@ -28,6 +28,8 @@ class Settings:
     executor: Executor | None = None
     n_workers: int = 1
     should_stop_afar: Callable[[], bool] = _never
+    #: Only a caller that reports the bound, and draws no proof from it, may allow this.
+    allows_randomised_bounds: bool = False
 
 
 class BaseTask(ABC):

@@ -135,9 +135,16 @@ class Model:
         return nearest(self.exact_energy(values), self.is_integer)
 
     @cached_property
+    def domain_bounds(self) -> NDArray[np.int64]:
+        """A read-only row (lower, upper) for each variable. The domains must be finite."""
+        bounds = np.array([domain[:2] for domain in self.domains], np.int64).reshape(-1, 2)
+        bounds.flags.writeable = False
+        return bounds
+
+    @cached_property
     def objective_range(self) -> tuple[Fraction, Fraction]:
         """Bounds on the energy times `sign`, term by term. The domains must be finite."""
-        ends = np.array([domain[:2] for domain in self.domains], np.int64).reshape(-1, 2)
+        ends = self.domain_bounds
         largest, least, most = int(np.abs(ends).max(initial=0)), 0, 0
         for factors, numerators in self.terms_by_degree:
             corners = ends.astype(np.int64 if largest ** factors.shape[1] < 2**63 else object)[factors]

@@ -121,7 +121,7 @@ class ModelTask(BaseTask):
         self._constant = model.sign * Fraction(model.offset)
         numbers = model.objective_numbers
         self.step = (int(np.gcd.reduce(numbers)) or 1) if numbers.dtype.kind == "i" else 0
-        self._lower, self._upper = np.array([domain[:2] for domain in model.domains], np.int64).reshape(-1, 2).T
+        self._lower, self._upper = model.domain_bounds.T
         self._is_spin = np.array([domain.kind == "spin" for domain in model.domains], bool)
         self.values, self.is_feasible, self._n_violated = self._lower.copy(), False, math.inf
         self._own_value: Value = -math.inf

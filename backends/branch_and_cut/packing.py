@@ -14,8 +14,11 @@ from maxcut_backends.support.shared import degrees
 from maxcut_bridge import Task
 
 
-def pack_cycles(task: Task, seconds: float) -> None:
-    """Short cycles go first, since they use up fewer edges; and so do vertices with few to choose from."""
+def pack_cycles(task: Task, seconds: float) -> bool:
+    """Returns whether it finished in time.
+
+    Short cycles go first, since they use up fewer edges; and so do vertices with few to choose from.
+    """
     graph, tuning, deadline = task.graph, PACKING_TUNING, time.perf_counter() + seconds
     packer, trivial_bound = CyclePacker(graph), task.ceiling
     sources = np.argsort(degrees(graph), kind="stable")
@@ -27,7 +30,7 @@ def pack_cycles(task: Task, seconds: float) -> None:
         before, done = packer.packed, 0
         while done < len(sources):
             if task.should_stop() or time.perf_counter() >= deadline:
-                return
+                return False
             done += packer.pack(sources[done:].data, reach, tuning.steps_per_poll)
             task.prove(trivial_bound - packer.packed)
         gap = trivial_bound - packer.packed - task.value
@@ -35,3 +38,4 @@ def pack_cycles(task: Task, seconds: float) -> None:
             reach *= tuning.jump_factor
         else:
             reach += 1 + reach // tuning.growth_divisor
+    return True

@@ -70,7 +70,7 @@ class ModelArrays:
 
     def _set_columns(self, model: Model, products: list[tuple[int, ...]]) -> None:
         n, degrees = self.n_variables, [len(factors) for factors in products]
-        ends = np.array([domain[:2] for domain in model.domains], np.float64).reshape(-1, 2)
+        ends = model.domain_bounds.astype(np.float64)
         self.stride = np.array([domain.stride for domain in model.domains], np.float64)
         self.factor_start = np.cumsum([0, *degrees]).astype(np.int32)
         self.factor = np.fromiter(chain.from_iterable(products), np.int32)

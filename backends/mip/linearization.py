@@ -52,6 +52,7 @@ class Linearization:
         should_stop: Callable[[], bool] = lambda: False,
     ) -> None:
         self._model, self._should_stop = model, should_stop
+        self._strides = np.array([domain.stride for domain in model.domains], np.int64)
         numerators, denominator = model.whole_coefficients
         self.builder = builder = ProgramBuilder(arithmetic, denominator)
         self._products = ProductColumns(builder, model.domains, start)
@@ -78,8 +79,8 @@ class Linearization:
 
     def values(self, columns: Any) -> NDArray[np.int64]:
         """The model's point, from a solver's values for the first columns."""
-        lower, upper, stride = np.array([(*each[:2], each.stride) for each in self._model.domains], np.int64).T
-        return (lower + stride * np.rint(columns).astype(np.int64)).clip(lower, upper)
+        lower, upper = self._model.domain_bounds.T
+        return (lower + self._strides * np.rint(columns).astype(np.int64)).clip(lower, upper)
 
     def exclude(self, point: Mapping[int, int]) -> None:
         """A no-good cut: one of these variables must have another value."""

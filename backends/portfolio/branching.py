@@ -85,6 +85,9 @@ class RelaxationMethod(BranchingMethod):
         portfolio, task, rate = self.portfolio, self.task, self.rate
         if rate is None or math.isinf(task.time_left()):
             return False
+        is_far_behind = self.bound - self.schedule.catching_up_rates * rate > task.bound
+        if is_far_behind and self.seconds_to_proof > self.schedule.catching_up_fraction * portfolio.time_left:
+            return True
         if portfolio.elapsed < self.schedule.stall_trial_fraction * portfolio.time_left:
             return False
         if portfolio.is_in_reach(self.seconds_to_proof):
@@ -212,9 +215,15 @@ class CpSatMethod(BranchingMethod):
         if not (self.cases and self.cases.open_cases):
             return 0
         if not self.spent:
-            return schedule.trial_share
+            return schedule.waiting_share if self._is_proof_near else schedule.trial_share
         relative_gap = (task.bound - task.value) / max(self.bound - task.value, 1)
         return max(schedule.leading_share * relative_gap**schedule.gap_exponent, schedule.min_share)
+
+    @property
+    def _is_proof_near(self) -> bool:
+        """Whether the method that holds the best bound forecasts a proof in less time than has passed."""
+        rivals = (each for each in self.portfolio.others(self) if isinstance(each, BranchingMethod) and each.spent)
+        return any(each.bound <= self.task.bound and each.seconds_to_proof < self.portfolio.elapsed for each in rivals)
 
     @property
     def seconds_to_proof(self) -> float:

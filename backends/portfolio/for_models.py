@@ -6,7 +6,6 @@ import time
 from abc import abstractmethod
 from collections.abc import Sequence
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, cast
@@ -19,69 +18,10 @@ from maxcut_backends.portfolio.coroutine import Coroutine
 from maxcut_backends.portfolio.forecast import BoundForecast
 from maxcut_backends.portfolio.scheduler import RUN_NEXT, Method, Portfolio
 from maxcut_backends.portfolio.tuning import TUNING as SCHEDULER
-from maxcut_backends.portfolio.tuning import RelaxationSchedule
+from maxcut_backends.portfolio.tuning import ModelSchedule, RelaxationSchedule
 from maxcut_bridge import Answer, Backend, LimitError, ModelTask, Task
 
 Phases = Sequence[Sequence[type[Method]]]
-
-
-@dataclass(frozen=True)
-class ModelSchedule:
-    """Time shares are relative, and the method that promises most has 1."""
-
-    #: The search's first slice, and its further seconds for each term. Larger gives the others a better point to beat.
-    first_search_seconds: float = 0.03
-    first_search_seconds_per_term: float = 4e-6
-    #: Its share while it holds the best point and no proof is in reach, before and after that point keeps coming back;
-    #: and its share otherwise. Larger finds better points, and fewer proofs.
-    leading_search_shares: tuple[float, float] = (2.0, 0.5)
-    search_share: float = 0.08
-    #: A point that has come back this often is probably the best. Larger trusts it later.
-    search_repeats: int = 3
-    #: The search leads only once the others have had these seconds, or this part of the time left. Larger brings
-    #: quick proofs sooner, and good points later.
-    trial_seconds: float = 1
-    trial_share: float = 0.2
-    #: The share of a method that is nearly as promising as the best, and its least. Larger corrects a wrong choice
-    #: sooner, and slows a right one.
-    runner_up_share: float = 0.4
-    min_share: float = 0.04
-    #: The share of a method that has not run, while no proof is in reach. Larger tries slow starters sooner.
-    untried_share: float = 2.5
-    #: Until a bound's rate is known, its proof is taken to need this many times the time so far. Larger favours the
-    #: methods that have already shown progress.
-    unknown_forecast: float = 2
-    #: A solver's least share on a linear model. Larger brings the worst case nearer to twice the better one's time.
-    linear_share: float = 0.8
-    #: That share falls in proportion beyond so many products for each variable. Larger favours the solver on quadratic
-    #: models.
-    cpsat_products_per_variable: float = 5
-    highs_products_per_variable: float = 0.1
-    #: HiGHS is slow to get a quadratic model through Pyomo, and seldom the best on one. Larger starts it later.
-    highs_delay_seconds: float = 1
-    #: CP-SAT cannot pause. Its first slice, and the factor by which each is longer than all before. Larger wastes less
-    #: on restarts, and keeps the others waiting longer.
-    first_cpsat_seconds: float = 0.4
-    cpsat_growth: float = 3
-    #: It changes its strategy after a slice that closed less than this part of its gap. Larger changes more often.
-    min_cpsat_progress: float = 0.02
-    #: What a solver needs before its first bound: for each term, each product, and each two terms of a row; and what a
-    #: coupling costs to build and reduce. A method starts once its share has earned it that time. Larger puts off
-    #: large models longer.
-    seconds_per_term: float = 3e-6
-    seconds_per_product: float = 6e-5
-    seconds_per_pair: float = 1.5e-8
-    seconds_per_coupling: float = 2e-6
-    #: A method never starts if that takes over this part of the time left. Larger leaves the search less.
-    max_setup_share: float = 0.5
-    #: The iterations of the first slice of `dnn`. Larger judges it by a better bound, and starts it later.
-    first_dnn_iterations: int = 100
-    #: Safe penalties are judged only after this long. Larger drops them wrongly less often, and delays the others.
-    safe_trial_seconds: float = 0.5
-    #: A graph of more couplings is not built. Larger takes more memory.
-    max_couplings: int = 3_000_000
-
-
 SCHEDULE = ModelSchedule()
 
 

@@ -36,9 +36,12 @@ class SearchMethod(Method):
         portfolio, schedule = self.portfolio, self.schedule
         fractions = schedule.constrained_fractions if block_model_of(self.task) else schedule.fractions
         has_converged = portfolio.search.n_repeats >= schedule.n_repeats_to_converge
-        if portfolio.is_in_reach(portfolio.soonest_proof(without=self)):
-            return fractions.proof_in_reach_converged if has_converged else fractions.proof_in_reach
-        return fractions.converged if has_converged else fractions.otherwise
+        is_in_reach = portfolio.is_in_reach(portfolio.soonest_proof(without=self))
+        if has_converged:
+            return fractions.proof_in_reach_converged if is_in_reach else fractions.converged
+        time_used = portfolio.elapsed / (portfolio.elapsed + portfolio.time_left)
+        usual = fractions.proof_in_reach if is_in_reach else fractions.otherwise
+        return max(usual, schedule.fraction_at_limit * time_used)
 
     @property
     def slice_seconds(self) -> float:

@@ -13,8 +13,8 @@ from maxcut_backends.planar import t_joins
 from maxcut_backends.planar.faces import TORUS_MISSING_CYCLES, find_faces
 from maxcut_backends.planar.solver import TJoinSolver
 from maxcut_backends.portfolio.scheduler import RUN_NEXT, Method, Portfolio
-from maxcut_backends.portfolio.tuning import TUNING, BasicSdpSchedule, MatchingSchedule, PackingSchedule, TreeSchedule
-from maxcut_backends.semidefinite import basic_bound
+from maxcut_backends.portfolio.tuning import TUNING, MatchingSchedule, PackingSchedule, SparseSdpSchedule, TreeSchedule
+from maxcut_backends.semidefinite.sparse_bound import SparseBound
 from maxcut_backends.support.block_model import block_model_of
 
 
@@ -145,33 +145,37 @@ class PackingMethod(Method):
 
     name = "cycle packing"
     schedule = PackingSchedule()
-    _has_run = False
+    _has_run = _was_cut_off = False
 
     @property
     def time_share(self) -> float:
-        return 0 if self._has_run else RUN_NEXT
+        if not self._has_run:
+            return RUN_NEXT
+        return float(self._was_cut_off and self.task.credit.proved_by == self.name)
 
     def run(self) -> None:
-        self._has_run = True
-        task, fraction = self.task, self.schedule.time_fraction
-        constraints = block_model_of(task)
+        task, schedule, constraints = self.task, self.schedule, block_model_of(self.task)
+        is_first, self._has_run = not self._has_run, True
+        seconds = min(task.time_left(), TUNING.trial_seconds)
         if constraints and constraints.rows:
-            fraction = self.schedule.time_fraction_with_rows
             with task.crediting("trivial"):
                 task.prove(constraints.bound)
-        pack_cycles(task, fraction * min(task.time_left(), TUNING.trial_seconds))
+            pack_cycles(task, schedule.time_fraction_with_rows * seconds)
+        else:
+            fraction = schedule.time_fraction if is_first else schedule.second_time_fraction
+            self._was_cut_off = not pack_cycles(task, fraction * seconds) and is_first
 
 
-class BasicSdpMethod(Method):
-    """The semidefinite bound without inequalities, for large blocks."""
+class SparseSdpMethod(Method):
+    """The semidefinite bound for large blocks. Its stages come early, so that the search can end on one long run."""
 
     name = "sdp"
-    schedule = BasicSdpSchedule()
+    schedule = SparseSdpSchedule()
 
     def __init__(self, portfolio: Portfolio) -> None:
         super().__init__(portfolio)
-        self.cost = basic_bound.expected_seconds(self.task.graph)
-        self.usual_gap = self.schedule.usual_gap * float(np.abs(self.task.graph.weights).sum())
+        self._bound = SparseBound(self.task)
+        self._usual_gap = self.schedule.usual_gap * float(np.abs(self.task.graph.weights).sum())
 
     @property
     def is_applicable(self) -> bool:
@@ -179,15 +183,22 @@ class BasicSdpMethod(Method):
 
     @property
     def time_share(self) -> float:
-        """Others go first, since its factorisation is skipped if they have already done better."""
+        """A method that forecasts a proof goes first."""
         portfolio, schedule, rival = self.portfolio, self.schedule, self.portfolio.soonest_proof(without=self)
-        can_gain = self.task.bound - self.task.value > self.usual_gap
         affordable = min(schedule.max_cost_per_elapsed * portfolio.elapsed, schedule.max_cost_per_rival * rival)
-        is_due = math.isinf(rival) or self.cost < affordable
-        can_finish = self.cost < schedule.max_time_fraction * portfolio.time_left
-        return RUN_NEXT if can_gain and is_due and can_finish else 0
+        is_due = math.isinf(rival) or self._bound.expected_seconds < affordable
+        return RUN_NEXT if is_due and self._is_worth_a_stage else 0
+
+    @property
+    def _is_worth_a_stage(self) -> bool:
+        portfolio, schedule, bound, task = self.portfolio, self.schedule, self._bound, self.task
+        if not bound.n_stages:
+            can_finish = bound.expected_seconds < schedule.first_stage_fraction * portfolio.time_left
+            return can_finish and task.bound - task.value > self._usual_gap
+        time_left = task.time_left() if task.time_left() < math.inf else TUNING.trial_seconds
+        budget = min(schedule.time_fraction * (portfolio.elapsed + time_left) - self.spent, time_left / 2)
+        is_competitive = bound.estimate - task.value < schedule.max_gap_ratio * (task.bound - task.value)
+        return bound.expected_seconds < budget and is_competitive and bound.is_improving(schedule.min_progress)
 
     def run(self) -> None:
-        # It runs only once.
-        self.cost = math.inf
-        basic_bound.prove_basic_bound(self.task, self.task.should_stop)
+        self._bound.run_stage()

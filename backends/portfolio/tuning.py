@@ -63,6 +63,10 @@ class RelaxationSchedule:
     min_progress: float = 0.1
     #: None has stalled until the phase has run this part of the time that is left. Larger hands it over later.
     stall_trial_fraction: float = 0.15
+    #: Unless it is behind the best bound by this many times its rate of fall. Larger gives it longer to catch up.
+    catching_up_rates: float = 0.7
+    #: Even then it goes on while it forecasts a proof in this part of the time left. Larger does the same.
+    catching_up_fraction: float = 0.3
 
 
 @dataclass(frozen=True)
@@ -101,6 +105,8 @@ class CpSatSchedule:
     first_slice_seconds: float = 0.35
     #: Its share until it has had that slice. Larger starts it sooner.
     trial_share: float = 1
+    #: The same, while another method is near a proof.
+    waiting_share: float = 0.25
     #: Its share while its bound is the best. Larger takes time from the others.
     leading_share: float = 8
     #: That falls with this power of the least gap over its own. Larger drops it sooner when it is behind.
@@ -210,23 +216,32 @@ class MatchingSchedule:
 @dataclass(frozen=True)
 class PackingSchedule:
     #: It may take this part of the time left, or of the trial. Larger gives a better bound, and a later first cut.
-    time_fraction: float = 0.2
-    #: The same on a block with rows, where cycles gain little.
+    time_fraction: float = 0.04
+    #: If that was too little, and no other method then beats its bound, it starts again with this part.
+    second_time_fraction: float = 0.2
+    #: Its part on a block with rows, where cycles gain little.
     time_fraction_with_rows: float = 0.003
 
 
 @dataclass(frozen=True)
-class BasicSdpSchedule:
+class SparseSdpSchedule:
     #: It takes blocks from this size on. Larger leaves more to the slower root of branch and bound.
     min_vertices: int = 501
     #: It is rarely nearer to the maximum than this part of the weights, so it skips a smaller gap. Larger skips more.
-    usual_gap: float = 0.015
-    #: While another proof is forecast, it costs at most this many times the phase's time so far. Larger runs it sooner.
+    usual_gap: float = 0.003
+    #: While another proof is forecast, a stage costs at most this many times the phase's time so far. Larger runs it
+    #: sooner.
     max_cost_per_elapsed: float = 2
     #: It then also costs at most this part of that proof's time. Larger delays more proofs for an early bound.
     max_cost_per_rival: float = 0.1
-    #: It costs at most this part of the time left. Larger starts more runs that the limit cuts off.
-    max_time_fraction: float = 0.7
+    #: The first stage costs at most this part of the time left. Larger starts more that the limit cuts off.
+    first_stage_fraction: float = 0.7
+    #: All stages cost at most this part of the phase's time. Larger gives a better bound, and a worse cut.
+    time_fraction: float = 0.25
+    #: It ends once a stage closes under this part of its gap. Larger hands the time to the search sooner.
+    min_progress: float = 0.02
+    #: It also ends if its gap is this many times the best. Larger gives the inequalities more chances to catch up.
+    max_gap_ratio: float = 2.5
 
 
 @dataclass(frozen=True)
@@ -248,6 +263,9 @@ class SearchSchedule:
     fractions: SearchFractions = SearchFractions(0.03, 0.07, 0.1, 0.22)
     #: Other methods round their way to good cuts, but seldom to feasible ones, so it has more on a block with them.
     constrained_fractions: SearchFractions = SearchFractions(0.05, 0.3, 0.3, 0.7)
+    #: Until it has converged, its part grows towards this as the time limit nears, since the cut may then be all that
+    #: there is to return. Larger finds better cuts, and loses more proofs that would end near the limit.
+    fraction_at_limit: float = 0.55
     #: It has converged once its best cut has come back this often. Larger keeps its larger part for longer.
     n_repeats_to_converge: int = 3
     #: The slice that the scheduler reckons with. Larger puts its first slice after those of more methods.
@@ -260,6 +278,63 @@ class SearchSchedule:
     final_seconds_per_edge: float = 2e-6
     #: While a sure proof waits, a slice is this part of that proof's time. Larger makes better runs, and delays it.
     slice_per_waiting_proof: float = 0.05
+
+
+@dataclass(frozen=True)
+class ModelSchedule:
+    """For a model as it was stated. The method that promises most has a share of 1."""
+
+    #: The search's first slice, and its further seconds for each term. Larger gives the others a better point to beat.
+    first_search_seconds: float = 0.03
+    first_search_seconds_per_term: float = 4e-6
+    #: Its share while it holds the best point and no proof is in reach, before and after that point keeps coming back;
+    #: and its share otherwise. Larger finds better points, and fewer proofs.
+    leading_search_shares: tuple[float, float] = (2.0, 0.5)
+    search_share: float = 0.08
+    #: A point that has come back this often is probably the best. Larger trusts it later.
+    search_repeats: int = 3
+    #: The search leads only once the others have had these seconds, or this part of the time left. Larger brings
+    #: quick proofs sooner, and good points later.
+    trial_seconds: float = 1
+    trial_share: float = 0.2
+    #: The share of a method that is nearly as promising as the best, and its least. Larger corrects a wrong choice
+    #: sooner, and slows a right one.
+    runner_up_share: float = 0.4
+    min_share: float = 0.04
+    #: The share of a method that has not run, while no proof is in reach. Larger tries slow starters sooner.
+    untried_share: float = 2.5
+    #: Until a bound's rate is known, its proof is taken to need this many times the time so far. Larger favours the
+    #: methods that have already shown progress.
+    unknown_forecast: float = 2
+    #: A solver's least share on a linear model. Larger brings the worst case nearer to twice the better one's time.
+    linear_share: float = 0.8
+    #: That share falls in proportion beyond so many products for each variable. Larger favours the solver on quadratic
+    #: models.
+    cpsat_products_per_variable: float = 5
+    highs_products_per_variable: float = 0.1
+    #: HiGHS is slow to get a quadratic model through Pyomo, and seldom the best on one. Larger starts it later.
+    highs_delay_seconds: float = 1
+    #: CP-SAT cannot pause. Its first slice, and the factor by which each is longer than all before. Larger wastes less
+    #: on restarts, and keeps the others waiting longer.
+    first_cpsat_seconds: float = 0.4
+    cpsat_growth: float = 3
+    #: It changes its strategy after a slice that closed less than this part of its gap. Larger changes more often.
+    min_cpsat_progress: float = 0.02
+    #: What a solver needs before its first bound: for each term, each product, and each two terms of a row; and what a
+    #: coupling costs to build and reduce. A method starts once its share has earned it that time. Larger puts off
+    #: large models longer.
+    seconds_per_term: float = 3e-6
+    seconds_per_product: float = 6e-5
+    seconds_per_pair: float = 1.5e-8
+    seconds_per_coupling: float = 2e-6
+    #: A method never starts if that takes over this part of the time left. Larger leaves the search less.
+    max_setup_share: float = 0.5
+    #: The iterations of the first slice of `dnn`. Larger judges it by a better bound, and starts it later.
+    first_dnn_iterations: int = 100
+    #: Safe penalties are judged only after this long. Larger drops them wrongly less often, and delays the others.
+    safe_trial_seconds: float = 0.5
+    #: A graph of more couplings is not built. Larger takes more memory.
+    max_couplings: int = 3_000_000
 
 
 TUNING = PortfolioTuning()

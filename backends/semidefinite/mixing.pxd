@@ -35,7 +35,14 @@ cpdef void mix(const float[:, ::1] weights, float[:, ::1] vectors, float[::1] gr
 
 @cython.locals(i=Py_ssize_t, j=Py_ssize_t, p=Py_ssize_t, k=Py_ssize_t, w=cython.float)
 cpdef void mix_sparse(const int[::1] start, const int[::1] neighbour, const float[::1] weight, float[:, ::1] vectors,
-                      float[::1] gradient_norm, float momentum, int n_sweeps) noexcept
+                      float[::1] gradient_norm, float momentum) noexcept
+
+@cython.locals(e=Py_ssize_t, i=Py_ssize_t, j=Py_ssize_t, k=Py_ssize_t, product=cython.float, half=cython.float)
+cpdef void edge_values(const int[::1] u, const int[::1] v, const float[:, ::1] vectors, float[::1] y) noexcept
+
+@cython.locals(r=Py_ssize_t, p=Py_ssize_t, violation=cython.float, change=cython.float)
+cpdef void project(const int[::1] start, const int[::1] edge, const float[::1] sign, const float[::1] limit,
+                   const float[::1] step, float[::1] multiplier, const float[::1] compliance, float[::1] y) noexcept
 
 @cython.locals(a=Py_ssize_t, b=Py_ssize_t, signed_amount=cython.float)
 cdef void _fold(float[:, ::1] folded, const int16_t[:, ::1] member, const float[:, ::1] sign, Py_ssize_t r,

@@ -126,21 +126,46 @@ def mix(
             _mix(weights, vectors, gradient_norm, direction, multiplier, momentum)
 
 
-def mix_sparse(
-    start: Any, neighbour: Any, weight: Any, vectors: Any, gradient_norm: Any, momentum: float, n_sweeps: int
-) -> None:
+def mix_sparse(start: Any, neighbour: Any, weight: Any, vectors: Any, gradient_norm: Any, momentum: float) -> None:
+    """One sweep, for weights in CSR form."""
     a = cython.declare(cython.float[32])
     with cython.nogil:
-        for _sweep in range(n_sweeps):
-            for i in range(len(gradient_norm)):
+        for i in range(len(gradient_norm)):
+            for k in range(32):
+                a[k] = 0
+            for p in range(start[i], start[i + 1]):
+                j = neighbour[p]
+                w = weight[p]
                 for k in range(32):
-                    a[k] = 0
-                for p in range(start[i], start[i + 1]):
-                    j = neighbour[p]
-                    w = weight[p]
-                    for k in range(32):
-                        a[k] += w * vectors[j, k]
-                gradient_norm[i] = _move(vectors, i, a, momentum)
+                    a[k] += w * vectors[j, k]
+            gradient_norm[i] = _move(vectors, i, a, momentum)
+
+
+def edge_values(u: Any, v: Any, vectors: Any, y: Any) -> None:
+    """How far each edge is cut, from 0 where its ends' vectors agree to 1 where they are opposite."""
+    half = 0.5
+    with cython.nogil:
+        for e in range(len(y)):
+            i, j, product = u[e], v[e], 0.0
+            for k in range(32):
+                product += vectors[i, k] * vectors[j, k]
+            y[e] = half - half * product
+
+
+def project(start: Any, edge: Any, sign: Any, limit: Any, step: Any, multiplier: Any, compliance: Any, y: Any) -> None:
+    """One pass of Hildreth's method over inequalities on the edges, in CSR form.
+
+    Each multiplier moves by what would just satisfy its row, if y gave way to the edges' weights by `compliance`.
+    """
+    with cython.nogil:
+        for r in range(len(limit)):
+            violation = -limit[r]
+            for p in range(start[r], start[r + 1]):
+                violation += sign[p] * y[edge[p]]
+            change = max(violation * step[r], -multiplier[r])
+            multiplier[r] += change
+            for p in range(start[r], start[r + 1]):
+                y[edge[p]] -= change * sign[p] * compliance[edge[p]]
 
 
 def _fold(folded: Any, member: Any, sign: Any, r: int, size: int, amount: float) -> None:

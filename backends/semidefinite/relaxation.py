@@ -15,7 +15,7 @@ from maxcut_backends.semidefinite.augmented_lagrangian import AugmentedLagrangia
 from maxcut_backends.semidefinite.certificate import EPS, Matrix, cholesky_margin, is_positive_definite
 from maxcut_backends.semidefinite.mixing import MAX_MEMBERS
 from maxcut_backends.semidefinite.tuning import TUNING
-from maxcut_backends.support.vectors import widest
+from maxcut_backends.support.vectors import aligned_zeros, widest
 
 loops = widest(mixing)
 InequalityPool = widest(inequalities).InequalityPool
@@ -58,13 +58,6 @@ def random_vectors(n: int, rng: np.random.Generator) -> Floats:
     vectors[:] = rng.standard_normal((n, RANK), np.float32)
     vectors /= np.linalg.norm(vectors, axis=1, keepdims=True)
     return vectors
-
-
-def aligned_zeros(n_rows: int, n_columns: int) -> Floats:
-    """A vector that straddles two cache lines takes twice as long to load."""
-    memory = np.zeros(n_rows * n_columns + 16, np.float32)
-    first = -memory.ctypes.data % 64 // 4
-    return memory[first : first + n_rows * n_columns].reshape(n_rows, n_columns)
 
 
 class SdpRelaxation:

@@ -155,34 +155,90 @@ class SdpTuning:
 
 
 @dataclass(frozen=True)
-class BasicSdpTuning:
-    """The bound without inequalities. Its duals are made feasible by a shift, which is a multiple of each one."""
+class SparseSdpTuning:
+    """The bound for large blocks. A stage has rounds, then sweeps with the multipliers held, and then a certificate."""
 
-    #: Sweeps of the mixing method. More need a smaller shift, and take longer.
-    n_sweeps: int = 600
-    #: Sweeps between checks of the clock. More stop later.
-    sweeps_per_poll: int = 20
-    #: How far a vector moves past its best place. Larger converges sooner, until it overshoots near 1.
-    momentum: float = 0.85
-    #: Each dual's shift includes this part of the mean dual. Larger shifts all more alike, which costs more at a hub.
-    uniform_shift: float = 0.1
-    #: Restarts of the block Krylov method that estimates the shift. More fail fewer factorisations, and take longer.
-    n_krylov_restarts: int = 4
-    #: The first shift over that estimate. Larger fails fewer factorisations, for a weaker bound.
+    # The stages.
+
+    #: Rounds in the first stage that has any; each later one has twice as many. More give fewer and longer stages.
+    first_rounds: int = 6
+    #: Sweeps with the multipliers held, in the first stage. More need a smaller shift, and take longer.
+    first_sweeps: int = 60
+    #: The momentum of those sweeps. Larger converges sooner, until it overshoots near 1.
+    polishing_momentum: float = 0.8
+    #: The factor on those sweeps, on Lanczos's steps and on the test's degree, from stage to stage. Larger spends more
+    #: of a late stage on its certificate.
+    certificate_growth: float = 1.4
+    #: `sdp` ends once a stage closes under this part of the gap: with a time limit, and without. Larger ends sooner.
+    min_progress: float = 0.001
+    min_progress_unlimited: float = 0.03
+
+    # Separation.
+
+    #: New triangles and cycles in a round, per edge. More take fewer rounds, whose iterations cost more.
+    triangles_per_edge: float = 0.7
+    cycles_per_edge: float = 0.3
+    #: The caps on all rows, per edge and in all. Larger allows a stronger bound on dense parts, in more memory.
+    max_rows_per_edge: int = 4
+    max_rows: int = 4_000_000
+    #: The least violation of a new row. Larger keeps fewer, for a weaker bound.
+    min_violation: float = 0.01
+    #: A round's searches end after scanning so many edges for each edge. Larger finds more rows, and takes longer.
+    triangle_scans_per_edge: int = 60
+    cycle_scans_per_edge: int = 25
+    #: A search for cycles ends after this many vertices in the first stage that has any, and twice as many in each
+    #: later one. Larger finds longer cycles, from fewer sources.
+    first_cycle_reach: int = 50
+
+    # The augmented Lagrangian.
+
+    #: Iterations in a round, each a pass over the multipliers and a sweep. More converge further between separations.
+    n_iterations: int = 15
+    #: The multipliers' step. Larger lowers the bound sooner, until they oscillate.
+    step: float = 0.25
+    #: The step fades over this last part of a stage. Larger ends on steadier multipliers, which have moved less.
+    fading_part: float = 0.4
+    #: A sweep has the weights' last change added this many times more. Larger damps the multipliers, but makes the
+    #: vectors overshoot.
+    penalty_per_step: float = 1.0
+    #: How far a vector moves past its best place. Larger converges sooner, until vectors and multipliers oscillate.
+    momentum: float = 0.3
+    #: A step grows with the norms of the gradients, each plus this part of their mean. Larger evens it out.
+    gradient_smoothing: float = 0.01
+
+    # The certificate.
+
+    #: Lanczos's steps in the first stage. More estimate the shift better, and take longer.
+    first_lanczos_steps: int = 60
+    #: The degree of the randomised test in the first stage. It weakens the bound with the inverse square of that.
+    first_degree: int = 150
+    #: Over the degree's square, how far below the estimate the least eigenvalue is expected. Larger pays that much
+    #: always, and less for a poor estimate.
+    lanczos_shortfall: float = 5
+    #: A factorisation is affordable within this part of the time left, or of `usual_time_limit` if that is less.
+    #: Larger gives more blocks a deterministic bound, and fewer stages.
+    factorising_share: float = 0.02
+    usual_time_limit: float = 60
+    #: It is also affordable within this part of its stage's time. Larger does the same, in long runs.
+    factorising_per_stage: float = 0.3
+    #: Its first shift over the estimate. Larger fails fewer factorisations, for a weaker bound.
     shift_safety: float = 1.5
-    #: What is always added to it. Larger does the same, where the estimate is near 0.
+    #: What is always added to that. Larger does the same, where the estimate is near 0.
     min_shift: float = 2e-5
     #: The shift's factor after a failed factorisation. Larger needs fewer of them, for a weaker bound.
     shift_growth: float = 4
     #: Columns that are factorised at once. More suit BLAS better, and stop later.
     panel_width: int = 384
 
-    # The forecast of its time. If any of these is larger, `auto` runs it later, and on fewer blocks.
+    # The forecast of a stage's time. If any of these is larger, `auto` runs it later, and on fewer blocks.
 
-    #: The time to add one neighbour's vector to a gradient.
-    seconds_per_visit: float = 2e-9
-    #: The time to move a vector, in such visits.
-    visits_per_vertex: int = 12
+    #: The first stage's time for each edge. A vertex counts as three.
+    first_stage_seconds_per_edge: float = 8e-7
+    #: Past this many vertices the vectors leave the cache, and that rises in proportion, up to this factor.
+    cached_vertices: int = 40_000
+    max_slowdown: float = 4
+    #: A later stage's time over that of the one before.
+    stage_growth: float = 2.5
     #: The time of an operation in the factorisation, which has n³ / 3 of them.
     seconds_per_flop: float = 2.2e-11
     #: The other work for each entry of the matrix, in such operations.
@@ -190,4 +246,4 @@ class BasicSdpTuning:
 
 
 TUNING = SdpTuning()
-BASIC_TUNING = BasicSdpTuning()
+SPARSE_TUNING = SparseSdpTuning()

@@ -1,4 +1,4 @@
-"""Choosing the build of a module that has the widest vectors this processor can run."""
+"""Vector instructions: the build of a module with the widest that this processor can run, and arrays that suit them."""
 
 import importlib
 import os
@@ -47,3 +47,10 @@ def widest(module: ModuleType) -> Any:
         with suppress(ModuleNotFoundError):
             return importlib.import_module(f"{module.__name__}_{width}")
     return module
+
+
+def aligned_zeros(n_rows: int, n_columns: int, dtype: type = np.float32) -> np.ndarray:
+    """A vector that straddles two cache lines takes twice as long to load."""
+    memory: np.ndarray = np.zeros(n_rows * n_columns + 16, dtype)
+    first = -memory.ctypes.data % 64 // memory.itemsize
+    return memory[first : first + n_rows * n_columns].reshape(n_rows, n_columns)

@@ -111,12 +111,11 @@ def run_model(
     listener: Listener,
 ) -> Outcome:
     """`model` is `stated` within finite bounds. The listener is not told the last moment of the history."""
-    began, is_refuted, counts = clock.elapsed(), False, None
+    began, is_refuted = clock.elapsed(), False
     if request.kernelize:
         model, _, is_refuted = presolve(model)
     n_free = sum(lower < upper for lower, upper, _ in model.domains)
-    if request.kernelize:
-        counts = PresolveCounts(n_free, len(model.constraints))
+    counts = PresolveCounts(n_free, len(model.constraints)) if request.kernelize else None
     presolved_at = clock.elapsed()
 
     precision, tasks_clock = Precision(model), Clock(clock.left(), clock)
@@ -178,7 +177,7 @@ def _settings(request: Request) -> Iterator[Settings]:
 
 def _offer_starts(task: ModelTask, starts: list[list[int]]) -> None:
     """A start that lies outside the presolved bounds is infeasible, so moving it inside loses nothing."""
-    lower, upper = np.array([domain[:2] for domain in task.model.domains], np.int64).reshape(-1, 2).T
+    lower, upper = task.model.domain_bounds.T
     with task.crediting(INITIAL):
         for start in starts:
             task.offer(np.clip(np.array(start, np.int64), lower, upper))

@@ -8,8 +8,6 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from maxcut_bridge.graph.sides import Sides
 from maxcut_bridge.kernel import Kernel
 from maxcut_bridge.model_task import ModelTask, PenaltyRelaxation, Value
@@ -47,7 +45,6 @@ class _Relaxation(ABC):
     def __init__(self, task: ModelTask, request: Request, clock: Clock) -> None:
         self._task, self._request, self._clock = task, request, clock
         self.bound: Value = task.model.objective_range[1]
-        self._domains = np.array([domain[:2] for domain in task.model.domains], np.int64).reshape(-1, 2).T
 
     def _run(self, objective: PenalisedEnergy, kernel: Kernel | None, backend: Any) -> Sides:
         """One solve of the graph, whose points and bounds go to the task as they come. Returns its best cut."""
@@ -85,7 +82,7 @@ class _Relaxation(ABC):
 
     def _take_cut(self, penalised: Penalised, sides: Sides, finder: str | None = None) -> None:
         # A kernel from an earlier release may encode values that presolve has ruled out.
-        self._task.offer(penalised.values(sides).clip(*self._domains), finder)
+        self._task.offer(penalised.values(sides).clip(*self._task.model.domain_bounds.T), finder)
 
     @abstractmethod
     def _should_end_round(self, clock: Clock) -> bool: ...

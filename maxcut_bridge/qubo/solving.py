@@ -212,7 +212,8 @@ def _solve_plain(
     objective: PlainEnergy, kernel: Kernel | None, start: Sides | None, request: Request, clock: Clock
 ) -> tuple[QuboResult, str | None]:
     model = objective.qubo
-    result, verdict = run(objective, kernel, start, replace(request, rounds_outward=True), clock)
+    request = replace(request.with_randomised_bounds(), rounds_outward=True)
+    result, verdict = run(objective, kernel, start, request, clock)
     sample = dict(zip(model.labels, model.values(result.assignment).tolist(), strict=True))
     energy = objective.energy(verdict.value)
     lower, upper = objective.interval(verdict.value, verdict.bound)

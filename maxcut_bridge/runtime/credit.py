@@ -12,6 +12,8 @@ HELPERS = {
     "search start": "maxcut-bridge's own annealing heuristic",
     "root LP": "maxcut-bridge's own relaxation",
 }
+#: It follows the name of a method whose bound comes from a randomised test.
+RANDOMISED = " (randomised test)"
 
 
 class Credit(NamedTuple):

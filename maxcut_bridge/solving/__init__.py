@@ -129,7 +129,8 @@ def solve(
         kernel = None
     if pins and start is not None:
         check_agreement(fixed, graph.labels, start)
-    result, verdict = run(Objective(graph, pins), kernel, start, replace(request, rounds_outward=True), clock)
+    request = replace(request.with_randomised_bounds(), rounds_outward=True)
+    result, verdict = run(Objective(graph, pins), kernel, start, request, clock)
     if verdict.warning:
         warn(verdict.warning, RuntimeWarning)
     return result

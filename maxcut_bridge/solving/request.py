@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -80,6 +80,10 @@ class Request:
             executor=executor,
             target=exact_target,
         )
+
+    def with_randomised_bounds(self) -> "Request":
+        """For a solve whose bound goes straight to the user."""
+        return replace(self, settings=replace(self.settings, allows_randomised_bounds=True))
 
 
 def check_executor(executor: object) -> None:

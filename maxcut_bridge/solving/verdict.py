@@ -6,6 +6,7 @@ from fractions import Fraction
 from maxcut_bridge.backend import Backend
 from maxcut_bridge.errors import BackendError
 from maxcut_bridge.result import BlockResult, StopReason
+from maxcut_bridge.runtime.credit import RANDOMISED
 from maxcut_bridge.solving.coordinator import Coordinator
 from maxcut_bridge.solving.objective import Objective
 from maxcut_bridge.solving.sharing import PROOF_TOLERANCE, size_for_search
@@ -38,7 +39,8 @@ def judge(
     least_size, most_size = max(value, -bound, Fraction(0)), max(-value, bound)
     gap = bound - value
     if gap <= _tolerance(units.objective, least_size, is_closed=coordinator.tolerances.is_closed()):
-        return Verdict(value, bound, StopReason.PROVED)
+        is_randomised = any(block.proved_by.endswith(RANDOMISED) for block in blocks)
+        return Verdict(value, bound, StopReason.GAP_REACHED if is_randomised else StopReason.PROVED)
     if coordinator.clock.is_stopped:
         return Verdict(value, bound, coordinator.early_stop_reason())
     if coordinator.target is not None and value >= coordinator.target:

@@ -10,14 +10,13 @@ from graphs import brute_force, random_graph
 from solvers import Scripted
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from maxcut_backends.semidefinite import basic_bound, certificate
+from maxcut_backends.semidefinite import certificate
 from maxcut_backends.semidefinite.branch_and_bound import BranchAndBound
 from maxcut_backends.semidefinite.frontier import Frontier
 from maxcut_backends.semidefinite.nodes import Cutoff, NodeSolver, SdpNode, identity_codes
 from maxcut_backends.semidefinite.relaxation import SdpWarmStart
-from maxcut_backends.semidefinite.tuning import BasicSdpTuning
 from maxcut_backends.support.blas import single_threaded_blas
-from maxcut_bridge import Answer, Graph, LimitError, Task, solve
+from maxcut_bridge import Answer, Graph, Task, solve
 from maxcut_bridge.backend import Settings
 
 WEIGHTS = {
@@ -130,26 +129,6 @@ def test_memory_stays_bounded():
     assert sizes[1] <= graph.n_vertices + 20_000 // root.warm_start.n_bytes
 
 
-@pytest.mark.parametrize("n_sweeps", [20, 600])
-@pytest.mark.parametrize("kind", ["unit", "signed", "huge", "penalties"])
-def test_the_basic_bound_holds_converged_or_not(kind, n_sweeps):
-    tuning = BasicSdpTuning(n_sweeps=n_sweeps, panel_width=5)
-    n_tightened = 0
-    for seed in range(6):
-        graph = random_graph(16, 0.9, seed, WEIGHTS[kind])
-        task = bad_task(graph)
-        basic_bound.prove_basic_bound(task, lambda: False, tuning)
-        assert brute_force(graph) <= task.bound
-        n_tightened += task.bound < graph.weights.clip(0).sum()
-    assert n_tightened >= 4
-
-
-def test_the_basic_bound_of_a_clique_is_its_maximum():
-    task = bad_task(random_graph(60, 1, 0))
-    basic_bound.prove_basic_bound(task, lambda: False)
-    assert task.bound == 900
-
-
 def test_the_factorisations_tell_a_slightly_negative_eigenvalue():
     graph = random_graph(70, 0.2, 0, [0.5, -1.0, 2.0])
     matrix = np.zeros((70, 70))
@@ -172,9 +151,3 @@ def test_blas_keeps_to_one_thread_until_the_last_solve_has_left():
         assert threads() == {1}
         second.__exit__(None, None, None)
         assert threads() == before
-
-
-def test_a_block_too_large_is_refused():
-    ring = np.arange(basic_bound.MAX_VERTICES + 1)
-    with pytest.raises(LimitError, match="too large for 'sdp'"):
-        solve(Graph(len(ring), ring, np.roll(ring, 1)), "sdp", kernelize=False)
