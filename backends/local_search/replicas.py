@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from maxcut_backends.local_search import moves
 from maxcut_backends.support.shared import adjacency
-from maxcut_backends.support.vectors import widest
+from maxcut_backends.support.vectors import aligned_zeros, widest
 from maxcut_bridge import Graph
 
 loops = widest(moves)
@@ -111,11 +111,8 @@ class Replicas:
 
     def population(self, sides: NDArray[np.int8]) -> Spins:
         """Copies of one cut, or the columns of `sides`, each row on a cache line."""
-        n, itemsize = self.graph.n_vertices, np.dtype(self.dtype).itemsize
-        memory = np.empty(n * self.n_lanes + _LINE, self.dtype)
-        first = -memory.ctypes.data % _LINE // itemsize
-        spins = memory[first : first + n * self.n_lanes].reshape(n, self.n_lanes)
-        spins[:] = -sides.reshape(n, -1)
+        spins = aligned_zeros(self.graph.n_vertices, self.n_lanes, self.dtype)
+        spins[:] = -sides.reshape(len(spins), -1)
         return spins
 
     def random_population(self, rng: np.random.Generator) -> Spins:

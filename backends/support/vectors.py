@@ -51,6 +51,6 @@ def widest(module: ModuleType) -> Any:
 
 def aligned_zeros(n_rows: int, n_columns: int, dtype: type = np.float32) -> np.ndarray:
     """A vector that straddles two cache lines takes twice as long to load."""
-    memory: np.ndarray = np.zeros(n_rows * n_columns + 16, dtype)
+    memory: np.ndarray = np.zeros(n_rows * n_columns + 64, dtype)
     first = -memory.ctypes.data % 64 // memory.itemsize
     return memory[first : first + n_rows * n_columns].reshape(n_rows, n_columns)

@@ -63,7 +63,9 @@ def test_packed_cycles_bound_the_cut():
     n_tightened = 0
     for seed in range(100):
         graph = planted(seed)
-        result = solve(graph, Scripted(lambda task: pack_cycles(task, math.inf) or Answer()), kernelize=False)
+        result = solve(
+            graph, Scripted(lambda task: Answer(out_of_time=not pack_cycles(task, math.inf))), kernelize=False
+        )
         assert result.upper_bound >= brute_force(graph)
         n_tightened += result.upper_bound < graph.weights.clip(0).sum()
     assert n_tightened > 50

@@ -113,6 +113,7 @@ def test_without_a_limit_it_gives_up_only_if_no_proof_is_in_sight(simulate, fore
 @pytest.mark.parametrize("is_stalled", [False, True])
 def test_a_stalled_bound_gives_its_time_to_the_search(simulate, is_stalled):
     simulation = simulate(100)
+    simulation.portfolio.search.n_repeats = SearchMethod.schedule.n_repeats_to_converge
 
     class Bounding(branching.RelaxationMethod):
         name, prior = "bound", 1
@@ -130,3 +131,53 @@ def test_a_stalled_bound_gives_its_time_to_the_search(simulate, is_stalled):
         assert simulation.share("search", since=40) > 0.95
     else:
         assert simulation.share("bound") > 0.5
+
+
+def falling_bound(simulation, name, start, speed):
+    """A relaxation whose bound begins at this part of the trivial one, and falls with the logarithm of its own time."""
+
+    def advance(self, seconds):
+        simulation.spend(seconds)
+        self.task.prove(bound := int(self.task.ceiling * (start - speed * math.log1p(10 * (self.spent + seconds)))))
+        return bound
+
+    return type(name, (branching.RelaxationMethod,), {"name": name, "prior": 1, "_advance": advance})
+
+
+def test_a_bound_that_is_far_behind_drops_out_before_its_trial_ends(simulate):
+    shares = []
+    for best in (1, 0.5):
+        simulation = simulate(100)
+        simulation.task.prove(int(best * simulation.task.ceiling))
+        simulation.portfolio.run([SearchMethod], [falling_bound(simulation, "bound", 0.9, 0.01)])
+        shares.append(simulation.share("bound"))
+    assert shares[0] > 0.05 and shares[1] < 0.01
+
+
+@pytest.mark.parametrize(("limit", "n_repeats", "least", "most"), [(10, 0, 0.35, 0.6), (10, 5, 0, 0.1)])
+def test_an_unconverged_search_gains_time_as_the_limit_nears(simulate, limit, n_repeats, least, most):
+    simulation = simulate(limit)
+    simulation.portfolio.search.n_repeats = n_repeats
+    simulation.portfolio.run([SearchMethod], [simulation.method("prover", 1, seconds_to_proof=1e-3)])
+    assert least < simulation.share("search") < most
+
+
+@pytest.mark.parametrize(("own", "least", "most"), [(0.2, 0.7, 1), (1, 0.02, 0.3)])
+def test_cp_sat_gets_time_by_its_gap_after_one_short_slice(simulate, own, least, most):
+    """Only its schedule is under test, so its solves are replaced by a bound that stays where it is."""
+    simulation = simulate(100)
+
+    class Solver(branching.CpSatMethod):
+        def __init__(self, portfolio):
+            super().__init__(portfolio)
+            self.cases, self._setup_seconds = SimpleNamespace(open_cases=True), 0
+
+        def _advance(self, seconds):
+            simulation.spend(seconds)
+            self.task.prove(bound := int(own * self.task.ceiling))
+            return bound
+
+    simulation.task.prove(simulation.task.ceiling // 5)
+    simulation.portfolio.run([Solver, simulation.method("rival", 1)])
+    assert simulation.slices[0] == ("cpsat", 0, Solver.schedule.first_slice_seconds)
+    assert least < simulation.share("cpsat") < most

@@ -104,6 +104,17 @@ def test_linear_costs_hide_no_row_and_the_bound_counts_the_cheapest():
     assert energy(block.bound) == pytest.approx(sum(sorted(bias + 5 for bias in bqm.linear.values())[:3]))
 
 
+def test_linear_costs_of_up_to_the_whole_penalty_hide_no_row():
+    n, n_colours = 30, 12
+    choices = [([(v, c) for c in range(n_colours)], 1, 2) for v in range(n)]
+    clashes = [((u, c), (v, c), 2) for u, v in nx.random_regular_graph(3, n, 0).edges for c in range(n_colours)]
+    bqm, stated = penalty_form(
+        choices, clashes, {(v, c): 1.8 * c / n_colours for v in range(n) for c in range(n_colours)}
+    )
+    for seed in range(3):
+        assert found_in_disguise(as_qubo(bqm, None), seed)[1] == stated
+
+
 @pytest.mark.parametrize("name", ["roster", "roster with long decimals", "queens", "channels", "colouring"])
 def test_a_point_that_pays_no_penalty_is_proved(name):
     answer = solve_qubo(MODELS[name]()[0], time_limit=60)
