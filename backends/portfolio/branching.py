@@ -75,6 +75,10 @@ class RelaxationMethod(BranchingMethod):
         return max(self.schedule.runner_up_share * relative_score, self.schedule.min_share)
 
     @property
+    def seconds_to_proof(self) -> float:
+        return math.inf if self._has_stalled else super().seconds_to_proof
+
+    @property
     def promise(self) -> float:
         """Larger for a smaller gap, and for a sooner proof."""
         forecast = self.seconds_to_proof + self.schedule.forecast_offset_seconds
@@ -85,12 +89,13 @@ class RelaxationMethod(BranchingMethod):
         portfolio, task, rate = self.portfolio, self.task, self.rate
         if rate is None or math.isinf(task.time_left()):
             return False
+        forecast = super().seconds_to_proof
         is_far_behind = self.bound - self.schedule.catching_up_rates * rate > task.bound
-        if is_far_behind and self.seconds_to_proof > self.schedule.catching_up_fraction * portfolio.time_left:
+        if is_far_behind and forecast > self.schedule.catching_up_fraction * portfolio.time_left:
             return True
         if portfolio.elapsed < self.schedule.stall_trial_fraction * portfolio.time_left:
             return False
-        if portfolio.is_in_reach(self.seconds_to_proof):
+        if portfolio.is_in_reach(forecast):
             return False
         final_bound = self.bound - rate * math.log1p(portfolio.time_left / self.spent)
         return task.bound - final_bound < self.schedule.min_progress * (task.bound - task.value)

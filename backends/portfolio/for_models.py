@@ -238,7 +238,9 @@ class Highs(Solver):
 
     @property
     def setup_seconds(self) -> float:
-        return super().setup_seconds + (SCHEDULE.highs_delay_seconds if self.portfolio.n_products else 0)
+        n_products = self.portfolio.n_products
+        delay = SCHEDULE.highs_delay_seconds + SCHEDULE.highs_delay_per_product * n_products if n_products else 0
+        return super().setup_seconds + delay
 
     def __init__(self, portfolio: Portfolio) -> None:
         super().__init__(portfolio)
@@ -337,6 +339,8 @@ class SafePenalties(WithPenalties):
     @property
     def min_share(self) -> float:
         """Its first slice may end before `sdp` has begun, and then says nothing."""
+        if self.spent < SCHEDULE.safe_trial_seconds / 2:
+            return 1
         return SCHEDULE.runner_up_share if self.spent < SCHEDULE.safe_trial_seconds else SCHEDULE.min_share
 
     @property

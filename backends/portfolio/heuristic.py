@@ -41,7 +41,7 @@ class SearchMethod(Method):
             return fractions.proof_in_reach_converged if is_in_reach else fractions.converged
         time_used = portfolio.elapsed / (portfolio.elapsed + portfolio.time_left)
         usual = fractions.proof_in_reach if is_in_reach else fractions.otherwise
-        return max(usual, schedule.fraction_at_limit * time_used)
+        return max(usual, schedule.fraction_at_limit * time_used**2)
 
     @property
     def slice_seconds(self) -> float:

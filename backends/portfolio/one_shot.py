@@ -183,10 +183,11 @@ class SparseSdpMethod(Method):
 
     @property
     def time_share(self) -> float:
-        """A method that forecasts a proof goes first."""
+        """A method that forecasts a proof goes first, unless this one has the best bound."""
         portfolio, schedule, rival = self.portfolio, self.schedule, self.portfolio.soonest_proof(without=self)
         affordable = min(schedule.max_cost_per_elapsed * portfolio.elapsed, schedule.max_cost_per_rival * rival)
-        is_due = math.isinf(rival) or self._bound.expected_seconds < affordable
+        is_leading = self._bound.n_stages > 0 and self._bound.estimate <= self.task.bound
+        is_due = is_leading or math.isinf(rival) or self._bound.expected_seconds < affordable
         return RUN_NEXT if is_due and self._is_worth_a_stage else 0
 
     @property

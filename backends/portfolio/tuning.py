@@ -263,9 +263,9 @@ class SearchSchedule:
     fractions: SearchFractions = SearchFractions(0.03, 0.07, 0.1, 0.22)
     #: Other methods round their way to good cuts, but seldom to feasible ones, so it has more on a block with them.
     constrained_fractions: SearchFractions = SearchFractions(0.05, 0.3, 0.3, 0.7)
-    #: Until it has converged, its part grows towards this as the time limit nears, since the cut may then be all that
-    #: there is to return. Larger finds better cuts, and loses more proofs that would end near the limit.
-    fraction_at_limit: float = 0.55
+    #: Until it has converged, its part grows towards this with the square of the time used, since at the limit the
+    #: cut may be all that there is to return. Larger finds better cuts, and loses more proofs that would end near it.
+    fraction_at_limit: float = 0.65
     #: It has converged once its best cut has come back this often. Larger keeps its larger part for longer.
     n_repeats_to_converge: int = 3
     #: The slice that the scheduler reckons with. Larger puts its first slice after those of more methods.
@@ -314,6 +314,8 @@ class ModelSchedule:
     highs_products_per_variable: float = 0.1
     #: HiGHS is slow to get a quadratic model through Pyomo, and seldom the best on one. Larger starts it later.
     highs_delay_seconds: float = 1
+    #: Added to that for each product, since it cannot pause within its first LP. Larger does the same.
+    highs_delay_per_product: float = 1e-3
     #: CP-SAT cannot pause. Its first slice, and the factor by which each is longer than all before. Larger wastes less
     #: on restarts, and keeps the others waiting longer.
     first_cpsat_seconds: float = 0.4

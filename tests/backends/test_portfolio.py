@@ -151,6 +151,8 @@ def test_a_bound_that_is_far_behind_drops_out_before_its_trial_ends(simulate):
         simulation.task.prove(int(best * simulation.task.ceiling))
         simulation.portfolio.run([SearchMethod], [falling_bound(simulation, "bound", 0.9, 0.01)])
         shares.append(simulation.share("bound"))
+    # Its forecast must not keep the others waiting either.
+    assert simulation.portfolio.methods[-1].seconds_to_proof == math.inf
     assert shares[0] > 0.05 and shares[1] < 0.01
 
 
