@@ -102,7 +102,7 @@ class CpSatSchedule:
     #: What a product adds to the time until its first bound. Larger lets more methods go first on a quadratic model.
     seconds_per_product: float = 1.5e-4
     #: Its first slice, beside that time. Larger proves more without a restart, and delays the others.
-    first_slice_seconds: float = 0.35
+    first_slice_seconds: float = 0.6
     #: Its share until it has had that slice. Larger starts it sooner.
     trial_share: float = 1
     #: The same, while another method is near a proof.
