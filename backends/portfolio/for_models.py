@@ -288,6 +288,7 @@ class WithPenalties(Prover):
     """The reduction rules and the methods for graphs, on a relaxation with penalties."""
 
     is_light: bool
+    trial_seconds: float
 
     def __init__(self, portfolio: Portfolio) -> None:
         super().__init__(portfolio)
@@ -313,6 +314,11 @@ class WithPenalties(Prover):
         return SCHEDULE.seconds_per_coupling * self._n_couplings
 
     @property
+    def min_share(self) -> float:
+        """Its first slices may end before its weights have settled or `sdp` has begun, and then say nothing."""
+        return SCHEDULE.runner_up_share if self.spent < self.trial_seconds else SCHEDULE.min_share
+
+    @property
     def seconds_to_proof(self) -> float:
         """A method that searches depth first lowers no bound until it ends, so only its own forecast can tell."""
         return math.inf if self.is_exhausted else min(super().seconds_to_proof, self._backend.seconds_to_proof)
@@ -330,18 +336,11 @@ class WithPenalties(Prover):
 
 
 class LightPenalties(WithPenalties):
-    name, is_light = "light penalties", True
+    name, is_light, trial_seconds = "light penalties", True, SCHEDULE.light_trial_seconds
 
 
 class SafePenalties(WithPenalties):
-    name, is_light = "safe penalties", False
-
-    @property
-    def min_share(self) -> float:
-        """Its first slice may end before `sdp` has begun, and then says nothing."""
-        if self.spent < SCHEDULE.safe_trial_seconds / 2:
-            return 1
-        return SCHEDULE.runner_up_share if self.spent < SCHEDULE.safe_trial_seconds else SCHEDULE.min_share
+    name, is_light, trial_seconds = "safe penalties", False, SCHEDULE.safe_trial_seconds
 
     @property
     def is_applicable(self) -> bool:

@@ -333,7 +333,9 @@ class ModelSchedule:
     max_setup_share: float = 0.5
     #: The iterations of the first slice of `dnn`. Larger judges it by a better bound, and starts it later.
     first_dnn_iterations: int = 100
-    #: Safe penalties are judged only after this long. Larger drops them wrongly less often, and delays the others.
+    #: Light and safe penalties are judged only after this long. Larger drops them wrongly less often, and delays the
+    #: others.
+    light_trial_seconds: float = 1.0
     safe_trial_seconds: float = 0.5
     #: A graph of more couplings is not built. Larger takes more memory.
     max_couplings: int = 3_000_000
