@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from maxcut_backends.local_search.exchange_search import ExchangeSearch, Point
 from maxcut_backends.local_search.model_arrays import ModelArrays
+from maxcut_backends.local_search.slacks import WithoutSlacks
 from maxcut_bridge import ModelTask
 
 
@@ -17,10 +18,11 @@ class ModelSearch(ExchangeSearch):
     task: ModelTask
 
     def __init__(self, task: ModelTask) -> None:
-        super().__init__(task, ModelArrays(task.model))
+        self._without_slacks = WithoutSlacks(task.model)
+        super().__init__(task, ModelArrays(self._without_slacks.model))
 
     def _offer(self, point: Point) -> Fraction | float:
-        value = self.task.offer(point)
+        value = self.task.offer(self._without_slacks.with_slacks(point))
         return -math.inf if value is None else value
 
     def _incumbent(self) -> tuple[NDArray[Any], Fraction | float]:

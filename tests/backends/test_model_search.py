@@ -4,7 +4,7 @@ import math
 import random
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 import pytest
@@ -14,6 +14,7 @@ from maxcut_backends.local_search.exchange_search import ExchangeRun, anneal, gr
 from maxcut_backends.local_search.exchange_tuning import TUNING
 from maxcut_backends.local_search.model_arrays import ModelArrays
 from maxcut_backends.local_search.model_search import ModelSearch
+from maxcut_backends.local_search.slacks import WithoutSlacks
 from maxcut_backends.search import SearchBackend
 from maxcut_bridge import Answer, Constraint, Domain, Model, solve_qubo
 from maxcut_bridge.model import BINARY, SPIN
@@ -70,6 +71,52 @@ def test_the_backend_ends_by_itself_at_the_optimum_or_with_no_point(kernelize):
         answer = solve_qubo(stated.model(), "search", kernelize=kernelize, time_limit=60)
         assert (None if answer.violated else answer.energy) == stated.optimum()
         assert answer.stop_reason != "time limit"
+
+
+def with_slack_variables(seed):
+    """A random model with two more equations, each with a slack that may have a cost or be in a product."""
+    r, stated = random.Random(seed), random_model(seed, degree=2)
+    names, point = list(stated.domains), r.choice(stated.samples())
+    for slack in ("s", "t"):
+        lower, sign = r.randint(-3, 1), r.choice([1, -1, 1, -1, 2])
+        stated.domains[slack] = Domain(lower, lower + r.randint(2, 4))
+        terms = [(r.choices(names, k=r.choice([1, 1, 2])), r.randint(-3, 3)) for _ in range(3)]
+        total = sum(a * math.prod(point[name] for name in each) for each, a in terms) + sign * (lower + 1)
+        stated.rows.append(Statement(slack, [(slack, sign)], total, total, terms))
+        stated.terms.append((r.choice([[slack], [slack], [slack], [slack, names[0]]]), r.randint(-4, 4)))
+    return stated
+
+
+def points_of(model):
+    return np.array(list(product(*(range(each.lower, each.upper + 1, each.stride) for each in model.domains))))
+
+
+def test_substituting_slacks_keeps_the_feasible_points_and_the_differences_of_their_energies():
+    n_changed = 0
+    for seed in range(80):
+        model = with_slack_variables(seed).model()
+        substitution = WithoutSlacks(model)
+        changed, feasible, shifts = substitution.model, [], set()
+        n_changed += changed is not model
+        for point in points_of(changed):
+            whole = substitution.with_slacks(point)
+            assert model.values_in(whole) == [whole.tolist()]
+            assert changed.violated(point) == model.violated(whole)
+            if not model.violated(whole):
+                feasible.append(whole.tolist())
+                shifts.add(model.exact_energy(whole) - changed.exact_energy(point))
+        every = points_of(model)
+        assert sorted(feasible) == every[~model.violations(every).any(axis=1)].tolist()
+        assert len(shifts) <= 1
+    assert n_changed > 50
+
+
+@pytest.mark.parametrize("kernelize", [True, False])
+def test_the_backend_reaches_the_optimum_under_equations_with_slacks(kernelize):
+    for seed in range(20):
+        stated = with_slack_variables(seed)
+        answer = solve_qubo(stated.model(), "search", kernelize=kernelize, time_limit=60)
+        assert (None if answer.violated else answer.energy) == stated.optimum()
 
 
 def test_it_ends_without_a_time_limit_when_no_point_is_feasible():
