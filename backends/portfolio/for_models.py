@@ -83,7 +83,8 @@ class Search(ModelMethod):
         if not any(each.time_share for each in portfolio.others(self)):
             # If only a solver's precision bars the proof, there is nothing better to find.
             return float(task.time_left() < math.inf and not task.is_at_precision_limit)
-        is_leading = not task.is_feasible or task.credit.found_by == self.name
+        # While no method has lowered the bound, only a better point can close the gap, whoever found the last one.
+        is_leading = not task.is_feasible or task.credit.found_by == self.name or portfolio.leader is None
         has_tried_others = portfolio.elapsed > min(SCHEDULE.trial_seconds, SCHEDULE.trial_share * portfolio.time_left)
         if not (is_leading and has_tried_others) or portfolio.is_proof_in_reach:
             return SCHEDULE.search_share

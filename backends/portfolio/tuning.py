@@ -287,8 +287,8 @@ class ModelSchedule:
     #: The search's first slice, and its further seconds for each term. Larger gives the others a better point to beat.
     first_search_seconds: float = 0.03
     first_search_seconds_per_term: float = 4e-6
-    #: Its share while it holds the best point and no proof is in reach, before and after that point keeps coming back;
-    #: and its share otherwise. Larger finds better points, and fewer proofs.
+    #: Its share while it leads and no proof is in reach, before and after its best point keeps coming back; and its
+    #: share otherwise. Larger finds better points, and fewer proofs.
     leading_search_shares: tuple[float, float] = (2.0, 0.5)
     search_share: float = 0.08
     #: A point that has come back this often is probably the best. Larger trusts it later.
