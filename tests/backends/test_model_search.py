@@ -64,15 +64,6 @@ def test_it_reaches_the_optimum_of_small_models(kind, numbers):
     assert n_searched > 40
 
 
-@pytest.mark.parametrize("kernelize", [True, False])
-def test_the_backend_ends_by_itself_at_the_optimum_or_with_no_point(kernelize):
-    for seed in range(25):
-        stated = random_extended_model(seed)
-        answer = solve_qubo(stated.model(), "search", kernelize=kernelize, time_limit=60)
-        assert (None if answer.violated else answer.energy) == stated.optimum()
-        assert answer.stop_reason != "time limit"
-
-
 def with_slack_variables(seed):
     """A random model with two more equations, each with a slack that may have a cost or be in a product."""
     r, stated = random.Random(seed), random_model(seed, degree=2)
@@ -85,6 +76,16 @@ def with_slack_variables(seed):
         stated.rows.append(Statement(slack, [(slack, sign)], total, total, terms))
         stated.terms.append((r.choice([[slack], [slack], [slack], [slack, names[0]]]), r.randint(-4, 4)))
     return stated
+
+
+@pytest.mark.parametrize("generate", [random_extended_model, with_slack_variables])
+@pytest.mark.parametrize("kernelize", [True, False])
+def test_the_backend_ends_by_itself_at_the_optimum_or_with_no_point(kernelize, generate):
+    for seed in range(25):
+        stated = generate(seed)
+        answer = solve_qubo(stated.model(), "search", kernelize=kernelize, time_limit=60)
+        assert (None if answer.violated else answer.energy) == stated.optimum()
+        assert answer.stop_reason != "time limit"
 
 
 def points_of(model):
@@ -109,14 +110,6 @@ def test_substituting_slacks_keeps_the_feasible_points_and_the_differences_of_th
         assert sorted(feasible) == every[~model.violations(every).any(axis=1)].tolist()
         assert len(shifts) <= 1
     assert n_changed > 50
-
-
-@pytest.mark.parametrize("kernelize", [True, False])
-def test_the_backend_reaches_the_optimum_under_equations_with_slacks(kernelize):
-    for seed in range(20):
-        stated = with_slack_variables(seed)
-        answer = solve_qubo(stated.model(), "search", kernelize=kernelize, time_limit=60)
-        assert (None if answer.violated else answer.energy) == stated.optimum()
 
 
 def test_it_ends_without_a_time_limit_when_no_point_is_feasible():
